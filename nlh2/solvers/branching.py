@@ -3,9 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from nlh2.solvers.cuts import Cut
+from nlh2.solvers.cuts import Cut, Ranges
 from nlh2.solvers.expression import Box, Piecewise, Point, Variable, interval, names_in, walk
-from nlh2.solvers.hourly import Array
 from nlh2.solvers.matrices import Matrices
 
 
@@ -41,17 +40,19 @@ class Branching:
                     boxes = [half for box in boxes for half in _halves(variable, box, place)]
         return boxes
 
-    def slopes(self, cuts: Sequence[Cut], box: Box) -> list[Array]:
-        """Each cut as it holds throughout the box."""
-        ranges = {key: interval(node, box) for key, node in self.coefficients.items()}
-        return [cut.slopes_within(ranges) for cut in cuts]
+    def ranges(self, box: Box) -> Ranges:
+        return {key: interval(node, box) for key, node in self.coefficients.items()}
 
     def promise(self, cuts: Sequence[Cut], point: Point, box: Box | None = None) -> float:
-        """What the cuts say a design costs at least, with its own coefficients or a box's."""
-        design = self.matrices.design_vector(point)
-        box = {name: (size, size) for name, size in point.items()} if box is None else box
-        running = max((float(slopes @ design) for slopes in self.slopes(cuts, box)), default=0.0)
-        return self.matrices.problem.design_cost(point) + max(running, 0.0)
+        """What the cuts say a design costs at least: as they are, or as they hold in a box."""
+        design, thetas = self.matrices.design_vector(point), self.matrices.thetas(point)
+        ranges = {k: (v, v) for k, v in thetas.items()} if box is None else self.ranges(box)
+        shares = {k: (thetas[k] - lo) / (hi - lo) for k, (lo, hi) in ranges.items() if lo < hi}
+        running = 0.0
+        for plane in (cut.within(ranges) for cut in cuts):
+            rises = (rise * shares[key] * design[i] for (i, key), rise in plane.rises.items())
+            running = max(running, float(plane.slopes @ design + sum(rises)))
+        return self.matrices.problem.design_cost(point) + running
 
     def bisect(self, point: Point, box: Box) -> list[Box]:
         """Halve the widest range near `point`, for a box that SCIP could not finish."""

@@ -1,85 +1,153 @@
 """The design problem with cuts in place of the operation, solved globally by SCIP."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from nlh2.physics.operations import Expr
+from nlh2.solvers.cuts import Cut
 from nlh2.solvers.design import GlobalDesign
 from nlh2.solvers.expression import Box, Point, interval
-from nlh2.solvers.hourly import Array
 from nlh2.solvers.matrices import Matrices
 
-NODES = 1500
-"""A limit on work, not on time, keeps the answer the same on every machine."""
+_SETTINGS = {
+    # These problems are small and many, so cheap nodes pay better than strong ones.
+    "branching/pscost/priority": 100_000,
+    "constraints/nonlinear/branching/external": True,
+    "presolving/maxrestarts": 0,
+    "separating/maxroundsroot": 5,
+    "misc/usesymmetry": 0,
+    # Products of a coefficient and a size are bounded only as well as the size is.
+    "propagating/obbt/freq": 5,
+    "misc/catchctrlc": False,
+    # Tightening it asks SoPlex for what it cannot do, and SoPlex says so on standard error.
+    "constraints/nonlinear/tightenlpfeastol": False,
+}
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """No design in the box costs less than `bound`. The cuts promise least at `point`."""
+    """No design in the box costs less than `bound`. The cuts promise little at `point`."""
 
     bound: float
     point: Point | None
 
 
-def propose(
-    matrices: Matrices,
-    box: Box,
-    cuts: Sequence[Array],
-    start: Point,
-    window: tuple[float, float],
-    gap: float,
-) -> Proposal:
-    """Minimise design cost plus the highest of the `cuts`.
+class Master:
+    """Minimises, within a box, the design's cost plus the highest of the cuts."""
 
-    It stops at any design below the `window`, and proves no more than the window's upper end.
-    """
-    import pyscipopt
+    def __init__(self, matrices: Matrices, box: Box, cuts: Sequence[Cut], start: Point) -> None:
+        import pyscipopt
 
-    promising, enough = window
-    scale = matrices.problem.cost_scale
-    scip = pyscipopt.Model()
-    scip.hideOutput()
+        self._matrices, self._box = matrices, box
+        self._scale = matrices.problem.cost_scale
+        self._scip = scip = pyscipopt.Model()
+        scip.hideOutput()
 
-    def new_variable(name: str, low: float, high: float, start: float, integer: bool) -> Expr:
-        return scip.addVar(name, "I" if integer else "C", low, None if high == np.inf else high)
+        def new_variable(name: str, low: float, high: float, start: float, integer: bool) -> Expr:
+            return scip.addVar(name, "I" if integer else "C", low, None if high == np.inf else high)
 
-    def require(name: str, relation: Expr) -> None:
-        scip.addCons(relation, name)
+        def require(name: str, relation: Expr) -> None:
+            scip.addCons(relation, name)
 
-    design = GlobalDesign(matrices.problem, start, new_variable, require, box)
-    if not design.possible:
-        return Proposal(enough, None)
-    sizes = [*design.scaled.values(), 1.0]
-    running = scip.addVar("running cost")
-    for slopes in cuts:
-        terms = (slope * size for slope, size in zip((slopes / scale).tolist(), sizes, strict=True))
-        scip.addCons(running >= pyscipopt.quicksum(terms))
-    scip.setObjective(design.cost + running)
-    scip.setObjlimit(enough / scale)
-    scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-    # These problems are small and many, so cheap nodes pay better than strong ones.
-    scip.setParam("branching/pscost/priority", 100_000)
-    scip.setParam("presolving/maxrestarts", 0)
-    scip.setParam("separating/maxroundsroot", 5)
-    scip.setParam("misc/usesymmetry", 0)
-    scip.setParam("limits/gap", gap)
-    scip.setParam("limits/primal", promising / scale)
-    scip.setParam("limits/nodes", NODES)
-    scip.setParam("misc/catchctrlc", False)
-    # Tightening it asks SoPlex for what it cannot do, and SoPlex says so on standard error.
-    scip.setParam("constraints/nonlinear/tightenlpfeastol", False)
-    try:
-        scip.optimizeNogil()
-    except Exception:  # PySCIPOpt raises this bare class when an LP fails; nothing is proven
-        return Proposal(0.0, None)
-    bound = min(max(scip.getDualbound(), 0.0) * scale, enough)
-    if not scip.getNSols() or bound >= enough:
-        return Proposal(bound, None)
-    values = np.array([x if isinstance(x, float) else scip.getVal(x) for x in sizes])
-    point = matrices.point(np.where(values < 1e-6, 0.0, values))
-    for name, variable in matrices.problem.variables.items():
-        low, high = interval(variable, box)
-        point[name] = min(max(point[name], low), high)
-    return Proposal(bound, point)
+        self._design = GlobalDesign(matrices.problem, start, new_variable, require, box)
+        self._sizes = [*self._design.scaled.values(), 1.0]
+        scip.setObjective(self._design.cost + self._running_cost(cuts))
+
+    def _running_cost(self, cuts: Sequence[Cut]) -> Expr:
+        import pyscipopt
+
+        scip, sizes = self._scip, self._sizes
+        coefficients = self._matrices.problem.coefficients
+        ranges = {key: interval(each.expression, self._box) for key, each in coefficients.items()}
+
+        @cache
+        def share(key: str) -> Expr:
+            """How far up its range a coefficient lies."""
+            (low, high), variable = ranges[key], scip.addVar(f"share of {key}", ub=1.0)
+            theta = self._design(coefficients[key].expression)
+            scip.addCons(variable >= (theta - low) * (1 / (high - low)))
+            return variable
+
+        @cache
+        def weighted(owner: int, key: str) -> Expr:
+            variable = scip.addVar(f"{key} on {owner}")
+            scip.addCons(variable >= share(key) * sizes[owner])
+            return variable
+
+        running = scip.addVar("running cost")
+        for plane in (cut.within(ranges) for cut in cuts):
+            slopes = (plane.slopes / self._scale).tolist()
+            terms = [slope * size for slope, size in zip(slopes, sizes, strict=True)]
+            terms += [float(r / self._scale) * weighted(*pair) for pair, r in plane.rises.items()]
+            scip.addCons(running >= pyscipopt.quicksum(terms))
+        return running
+
+    def propose(
+        self,
+        window: tuple[float, float],
+        gap: float,
+        nodes: int,
+        pick: Callable[[Point], Point | None],
+    ) -> Proposal:
+        """It stops at any design below the `window`, and proves no more than the window's top.
+
+        `pick` is shown points of SCIP's relaxations, and may make such a design of one.
+        """
+        import pyscipopt
+
+        scip, scale, (promising, enough) = self._scip, self._scale, window
+        if not self._design.possible:
+            return Proposal(enough, None)
+        scip.setObjlimit(enough / scale)
+        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.setParams(_SETTINGS | {"limits/gap": gap, "limits/nodes": nodes})
+        scip.setParam("limits/primal", promising / scale)
+        picked = self._watch(promising / scale, pick)
+        try:
+            scip.optimizeNogil()
+        except Exception:  # PySCIPOpt raises this bare class when an LP fails; nothing is proven
+            return Proposal(0.0, None)
+        else:
+            bound = min(max(scip.getDualbound(), 0.0) * scale, enough)
+            if not picked and scip.getNSols() and bound < enough:
+                picked.append(self._point(scip.getBestSol()))
+            return Proposal(bound, picked[0] if picked else None)
+        finally:
+            scip.freeProb()  # the watcher and the model hold each other, so they would linger
+
+    def _watch(self, below: float, pick: Callable[[Point], Point | None]) -> list[Point]:
+        """SCIP itself accepts a design only deep in its tree, where every curve is met closely."""
+        import pyscipopt
+
+        scip, point_of, picked = self._scip, self._point, []
+
+        class Watcher(pyscipopt.Heur):  # type: ignore[misc]
+            def heurexec(self, timing: Any, infeasible: bool) -> dict[str, Any]:
+                nodes = scip.getNNodes()
+                if (
+                    nodes % max(nodes // 8, 1) == 0
+                    and scip.getLPSolstat() == pyscipopt.SCIP_LPSOLSTAT.OPTIMAL
+                    and scip.getLPObjVal() < below
+                    and (point := pick(point_of(None)))
+                ):
+                    picked.append(point)
+                    scip.interruptSolve()
+                return {"result": pyscipopt.SCIP_RESULT.DIDNOTFIND}
+
+        after_each_node = pyscipopt.SCIP_HEURTIMING.AFTERLPNODE
+        scip.includeHeur(Watcher(), "watcher", "", "w", timingmask=after_each_node)
+        return picked
+
+    def _point(self, solution: Any) -> Point:
+        """The design of a solution, or with None of the present relaxation."""
+        read = self._scip.getSolVal
+        values = np.array([x if isinstance(x, float) else read(solution, x) for x in self._sizes])
+        point = self._matrices.point(np.where(values < 1e-6, 0.0, values))
+        for name, variable in self._matrices.problem.variables.items():
+            low, high = interval(variable, self._box)
+            point[name] = min(max(point[name], low), high)
+        return point

@@ -21,8 +21,8 @@ from nlh2.solvers.problem import Solution
 LocalSolver = Callable[[NonlinearProgram, float], Run]
 NOISE = 2e-3
 """A size below this share of its scale in a roughly solved relaxation is not built."""
-SIMPLEX_STEPS = 1000
-"""Up to here simplex is quick enough to try where the interior-point method finds no interior."""
+QUICK_STEPS = 1000
+"""Up to here IPOPT is cheap, and so is simplex where PIQP finds no interior."""
 
 
 class Primal:
@@ -31,18 +31,28 @@ class Primal:
     def __init__(self, model: Formulation, monitor: Monitor, solver: LocalSolver) -> None:
         self.model, self.monitor, self.solver = model, monitor, solver
         self.best: Solution | None = None
+        self._unpolished: Solution | None = None
 
     @property
     def cost(self) -> float:
         return self.best.cost if self.best else math.inf
 
-    def realise(self, probe: Probe, *, thorough: bool = False) -> None:
-        """Try the patterns in turn until one gives a design; if `thorough`, try them all."""
-        for start, accepted in self.drafts(probe, thorough=thorough):
-            if (self.polish(start) or accepted) and not thorough:
+    def realise(self, probe: Probe, *, polish: bool = True) -> None:
+        """Try the patterns in turn until one gives a design."""
+        for start, accepted in self.drafts(probe):
+            if (accepted and not polish) or self.polish(start) or accepted:
                 return
 
-    def drafts(self, probe: Probe, *, thorough: bool = False) -> Iterator[tuple[Solution, bool]]:
+    def try_all(self, probe: Probe) -> None:
+        """Try every pattern. On a long horizon IPOPT runs only until there is a design."""
+        quick = probe.matrices.problem.hours.sum() <= QUICK_STEPS
+        for start, accepted in self.drafts(probe, thorough=quick):
+            if quick or not (accepted or self.best):
+                self.polish(start)
+
+    def drafts(
+        self, probe: Probe, *, skip: int = 0, thorough: bool = False
+    ) -> Iterator[tuple[Solution, bool]]:
         """For each pattern that works, a start for IPOPT, and whether that is a design already."""
         hours = probe.matrices.problem.hours
         variables = probe.matrices.problem.variables
@@ -50,7 +60,7 @@ class Primal:
             name: size if size > NOISE * variables[name].scale else variables[name].low
             for name, size in probe.solution.point.items()
         }
-        for pattern in self.model.patterns(replace(probe.solution, point=point), hours):
+        for pattern in self.model.patterns(replace(probe.solution, point=point), hours)[skip:]:
             self.monitor.stage("hourly design (PIQP)")
             problem = self.model.problem(
                 np.ones(hours.sum(), dtype=np.int64), "restricted", pattern
@@ -67,20 +77,30 @@ class Primal:
                 yield (found, True) if found and self.accept(found) else (free, False)
 
     def polish(self, start: Solution) -> bool:
-        return self.accept(self.prepare(start)())
+        return self.accept(self.prepare(start)(), polished=True)
+
+    def polish_best(self) -> bool:
+        """Returns whether IPOPT had yet to see the best design."""
+        start, self._unpolished = self._unpolished, None
+        if start:
+            self.polish(start)
+        return start is not None
 
     def prepare(self, start: Solution) -> Run:
         """Set IPOPT up. The run itself needs no Python, so another thread can work beside it."""
         self.monitor.stage("exact hourly model (IPOPT)")
+        if self._unpolished and self._unpolished.flows is start.flows:
+            self._unpolished = None
         hours = np.ones(len(next(iter(start.flows.values()))), dtype=np.int64)
         matrices = Matrices(self.model.problem(hours, "exact", start.pattern))
         return self.solver(NonlinearProgram(matrices, start), self.monitor.seconds_left())
 
-    def accept(self, solution: Solution) -> bool:
+    def accept(self, solution: Solution, *, polished: bool = False) -> bool:
         solution = replace(solution, point=self.model.settle(solution.point))
         cost = self.model.accept(solution)
         if cost is not None and cost < self.cost:
             self.best = replace(solution, cost=cost)
+            self._unpolished = None if polished else self.best
         return cost is not None
 
     def _restricted(self, matrices: Matrices, point: Point, *, safe: bool) -> Solution | None:
@@ -94,7 +114,7 @@ class Primal:
             prices |= {k: replace(prices[k], low=v) for k, v in floors.items() if k in prices}
         operation = Operation(matrices, point, prices)
         operated = operation.solve(solve_for_audit)
-        if not operated.solved and matrices.problem.steps <= SIMPLEX_STEPS:
+        if not operated.solved and matrices.problem.steps <= QUICK_STEPS:
             operated = operation.solve(solve_highs)
         if not operated.solved:
             return None

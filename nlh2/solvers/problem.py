@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from nlh2.physics.operations import Expr
 from nlh2.solvers.curves import Curve, is_straight
-from nlh2.solvers.expression import Piece, Point, Renderer, Scalar, Variable, interval, value
+from nlh2.solvers.expression import Box, Piece, Point, Renderer, Scalar, Variable, interval, value
 from nlh2.solvers.hourly import Array, Bend, Coefficient, Flow, Hourly, Relation, hourly
 
 Form: TypeAlias = Literal["relaxed", "restricted", "exact"]
@@ -217,6 +217,15 @@ class Problem:
         """Name an expression, so that it can be read from a solution."""
         self.outputs[name] = expression
         return expression
+
+    def allows(self, point: Point, box: Box) -> bool:
+        """Whether a design lies in the box and keeps the limits."""
+        for name, variable in self.variables.items():
+            (low, high), at = interval(variable, box), point[name]
+            if not low <= at <= high or (variable.integer and at != round(at)):
+                return False
+        render = Renderer(point)
+        return all(render(slack) > -1e-6 for slack in self.limits.values())
 
     def design_cost(self, point: Point) -> float:
         render = Renderer(point)

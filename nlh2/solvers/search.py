@@ -9,12 +9,17 @@ from nlh2.solvers.formulation import Formulation
 from nlh2.solvers.ipopt import with_casadi
 from nlh2.solvers.monitor import Monitor, Options
 from nlh2.solvers.primal import Primal
+from nlh2.solvers.problem import Solution
 from nlh2.solvers.tree import FINEST, Tree
 
 POLISH_ITERATIONS = 50
 """On a long horizon IPOPT's late iterations gain less than their time does in the bound."""
 POLISH_GAIN = 4e-4
 """What IPOPT is expected to save, and the bound therefore need not cover."""
+POLISH_HOURS = 10_000
+"""Beyond this IPOPT would take most of the time and memory, so it runs only if the gap needs it."""
+ROUNDING_SHARE = 0.4
+"""A pattern that loses more than this share of the gap asked for is worth a second try."""
 
 
 class Search:
@@ -27,6 +32,9 @@ class Search:
         model.prove(self.first_bound)
         iterations = 300 if self.descent.is_short else POLISH_ITERATIONS
         self.primal = Primal(model, monitor, partial(with_casadi, iterations=iterations))
+        self._rival = math.inf
+        self._realised: Probe | None = None
+        self._tried_all_patterns = False
 
     @cached_property
     def guide(self) -> Probe:
@@ -35,52 +43,95 @@ class Search:
         self.model.falls_short(guide.solution)
         return guide
 
+    @cached_property
+    def tree(self) -> Tree:
+        gap = self.options.gap
+        return Tree(self.model, self.monitor, self.descent, self.guide, self.first_bound, gap)
+
+    @property
+    def cost(self) -> float:
+        return min(self.primal.cost, self._rival)
+
+    @property
+    def wanted(self) -> float:
+        """The bound that would close the gap."""
+        return self.cost * (1 - self.options.gap)
+
     def finish(self, rival: float = math.inf) -> str:
         """Close the gap to the best design, or to a `rival`'s cost. Returns why it stopped."""
-        primal, gap = self.primal, self.options.gap
-        tree = Tree(self.model, self.monitor, self.descent, self.guide, self.first_bound, gap)
-        realised = None
+        self._rival = rival
         if self.guide.estimate < rival or math.isinf(rival):
-            realised = self.guide
-            self._first_design(tree, rival)
+            self._first_design()
         else:
             # Showing that it loses outright is no harder, where it loses clearly.
-            tree.raise_bound(min(rival, self.guide.estimate * (1 - 2 * gap)))
-
-        thorough = False
-        while tree.bound < (cost := min(primal.cost, rival)) * (1 - gap):
-            tried = tree.estimate_of(realised) if realised else math.inf
-            if tree.best.estimate < min(tried, cost) * (1 - FINEST) and tree.best is not realised:
-                realised = tree.best
-                primal.realise(realised)
-            elif not thorough and cost * (1 - gap) > tree.estimate_of(tree.best) * (1 + gap):
-                # No bound could close this gap, so look for a better pattern first.
-                thorough = True
-                primal.realise(tree.best, thorough=True)
-            elif not tree.raise_bound(cost * (1 - gap)):
-                if thorough:
-                    return "relaxation_limit" if math.isfinite(cost) else "no_design_found"
-                thorough = True
-                primal.realise(tree.best, thorough=True)
+            self.tree.raise_bound(min(rival, self.guide.estimate * (1 - 2 * self.options.gap)))
+        while self.tree.bound < self.wanted:
+            if not self._advance():
+                return "relaxation_limit" if math.isfinite(self.cost) else "no_design_found"
         return "gap_reached"
 
-    def _first_design(self, tree: Tree, rival: float) -> None:
-        primal = self.primal
-        for draft, accepted in primal.drafts(self.guide):
-            if not accepted:
-                if primal.polish(draft):
-                    return
-                continue
-            # Neither side reads the other until both are done, so timing cannot change the answer.
-            wanted = min(primal.cost * (1 - POLISH_GAIN), rival) * (1 - self.options.gap)
-            polish = primal.prepare(draft)
-            if self.options.threads == 1 or self.descent.is_short:
-                primal.accept(polish())
-                return
-            with ThreadPoolExecutor(1) as pool:
-                polishing = pool.submit(polish)
-                try:
-                    tree.raise_bound(wanted)
-                finally:
-                    primal.accept(polishing.result())
-            return
+    def _advance(self) -> bool:
+        """Make the cheapest move that is left, so that a time limit finds the gap at its least."""
+        tree = self.tree
+        out_of_reach = self.wanted > tree.estimate_of(tree.best) * (1 + self.options.gap)
+        urgent = out_of_reach and (self.descent.is_short or not self.primal.best)
+        return (
+            self._realise_better()
+            or (urgent and self._try_all_patterns())
+            or tree.raise_bound(self.wanted, roughly=True)
+            or self.primal.polish_best()
+            or (out_of_reach and self._try_all_patterns())
+            or tree.raise_bound(self.wanted)
+            or self._try_all_patterns()
+        )
+
+    def _realise_better(self) -> bool:
+        best = self.tree.best
+        tried = self.tree.estimate_of(self._realised) if self._realised else math.inf
+        if best is self._realised or best.estimate >= min(tried, self.cost) * (1 - FINEST):
+            return False
+        self._realised = best
+        self.primal.realise(best, polish=self.descent.steps.horizon <= POLISH_HOURS)
+        return True
+
+    def _try_all_patterns(self) -> bool:
+        if self._tried_all_patterns:
+            return False
+        self._tried_all_patterns = True
+        self.primal.try_all(self.tree.best)
+        return True
+
+    def _first_design(self) -> None:
+        self._realised = self.guide
+        for draft, accepted in self.primal.drafts(self.guide):
+            if accepted and not self.descent.is_short:
+                return self._polish_and_bound(draft)
+            if self.primal.polish(draft) or accepted:
+                return None
+
+    def _polish_and_bound(self, draft: Solution) -> None:
+        """Neither side reads the other until both are done, so timing cannot change the answer."""
+        if self.descent.steps.horizon > POLISH_HOURS:
+            return self._first_bound(1.0)
+        if self.options.threads == 1:
+            self._first_bound(1 - POLISH_GAIN)
+            self.primal.polish(draft)
+            return None
+        polish = self.primal.prepare(draft)
+        with ThreadPoolExecutor(1) as pool:
+            polishing = pool.submit(polish)
+            try:
+                self._first_bound(1 - POLISH_GAIN)
+            finally:
+                self.primal.accept(polishing.result(), polished=True)
+
+    def _first_bound(self, after_polish: float) -> None:
+        """Bound the first design, or a second one from the hourly relaxation if that is needed."""
+        tree, first = self.tree, self.primal.cost
+        allowed = 1 + ROUNDING_SHARE * self.options.gap
+        if tree.go_hourly(self.wanted * after_polish) and self.cost > tree.best.estimate * allowed:
+            self._realised = tree.best
+            next(self.primal.drafts(tree.best, skip=1), None)
+        tree.raise_bound(
+            min(first * after_polish * (1 - self.options.gap), self.wanted), roughly=True
+        )

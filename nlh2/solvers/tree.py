@@ -4,12 +4,13 @@ import heapq
 import itertools
 import math
 from dataclasses import dataclass, field
+from functools import partial
 
 from nlh2.solvers.branching import Branching
 from nlh2.solvers.descent import Descent, Probe
 from nlh2.solvers.expression import Box, Point
 from nlh2.solvers.formulation import Formulation
-from nlh2.solvers.master import propose
+from nlh2.solvers.master import Master
 from nlh2.solvers.monitor import Monitor
 from nlh2.solvers.pricing import nonlinear_sizes
 
@@ -21,6 +22,12 @@ CLEARLY_BELOW = 0.004
 """SCIP hands over the first design that the cuts put this far below the target."""
 WORTH_CLOSING = 0.15
 """Where the relaxation itself misses the target, the bound stops this share of the miss short."""
+ROUGHLY = (2e-3, 0.5)
+"""`FINEST` and `WORTH_CLOSING` for a first pass, which merged hours can mostly prove."""
+NODES = (200, 5000)
+"""SCIP's limit in a box that can be halved, which is then cheaper, and in one that cannot.
+
+A limit on work, not on time, keeps the answer the same on every machine."""
 BANDS = (1.3, 2.0, 8.0, 100.0)
 """Ever stronger pulls of a linear program towards the sizes that it is to test."""
 
@@ -61,28 +68,36 @@ class Tree:
         """A probe's cost, corrected by what finer cuts have since shown of its design."""
         return max(probe.estimate, self.branching.promise(self.descent.cuts, probe.solution.point))
 
-    def raise_bound(self, wanted: float) -> bool:
+    def raise_bound(self, wanted: float, *, roughly: bool = False) -> bool:
         """Work until the bound is `wanted`, or as high as the best relaxed solution lets it be.
 
-        Returns whether there was anything to do.
+        It stops early at a far better solution. Returns whether there was anything to do.
         """
-        worked = False
+        worked, far_better = False, self.estimate_of(self.best) * (1 - max(self.gap, ROUGHLY[0]))
+        least, share = ROUGHLY if roughly else (FINEST, WORTH_CLOSING)
         while self.leaves and self.bound < wanted:
             estimate = self.estimate_of(self.best)
-            missed = min(wanted / estimate - 1, 0.2)
-            short = max(FINEST, self.gap / 10, WORTH_CLOSING * missed)
+            if estimate < far_better:
+                break
+            short = max(least, self.gap / 10, share * min(wanted / estimate - 1, 0.2))
             target = min(wanted * (1 + 1e-9), estimate * (1 - short))
-            if wanted > estimate * (1 - COARSE_MARGIN) and not self._is_hourly(self.best):
-                self.monitor.stage("hourly relaxation (PIQP)")
-                self.best = self._hourly(self.best.solution.point)
-            elif self.leaves[0].bound < min(target, self._stuck * (1 - 1e-9)):
+            if not self.go_hourly(wanted):
+                if self.leaves[0].bound >= min(target, self._stuck * (1 - 1e-9)):
+                    break
                 self.monitor.stage("global bound (SCIP)")
                 self._work_on(heapq.heappop(self.leaves), target)
                 self.model.prove(self.bound)
-            else:
-                break
             worked = True
         return worked
+
+    def go_hourly(self, wanted: float) -> bool:
+        """Solve the best relaxed design hour by hour, if merged hours cannot prove `wanted`."""
+        coarse_enough = wanted <= self.estimate_of(self.best) * (1 - COARSE_MARGIN)
+        if coarse_enough or self._is_hourly(self.best):
+            return False
+        self.monitor.stage("hourly relaxation (PIQP)")
+        self.best = self._hourly(self.best.solution.point)
+        return True
 
     def _is_hourly(self, probe: Probe) -> bool:
         return probe.matrices is self.descent.levels[-1]
@@ -90,11 +105,12 @@ class Tree:
     def _work_on(self, leaf: _Leaf, target: float) -> None:
         enough = min(target * (1 + 0.2 * self.gap + 2 * FINEST), 1e6 * self.model.cost_scale)
         precision = max(self.gap / 20, FINEST / 4)
-        slopes = self.branching.slopes(self.descent.cuts, leaf.box)
-        window = (target * (1 - CLEARLY_BELOW), enough)
-        found = propose(
-            self.matrices, leaf.box, slopes, self.best.solution.point, window, precision
-        )
+        promising = target * (1 - CLEARLY_BELOW)
+        start = self.best.solution.point
+        master = Master(self.matrices, leaf.box, self.descent.cuts, start)
+        pick = partial(self._design_below, promising, leaf.box)
+        nodes = NODES[0] if self.branching.bisect(start, leaf.box) else NODES[1]
+        found = master.propose((promising, enough), precision, nodes, pick)
         bound, boxes = max(leaf.bound, found.bound), [leaf.box]
         if bound < target:
             boxes = self._tighten(leaf.box, found.point, target * (1 + 1.5 * precision))
@@ -102,6 +118,13 @@ class Tree:
             self._stuck = min(self._stuck, bound)
         for box in boxes:
             heapq.heappush(self.leaves, _Leaf(bound, next(self._order), box))
+
+    def _design_below(self, cost: float, box: Box, relaxed: Point) -> Point | None:
+        """A design in the box, made from a relaxed one, if the cuts put it below `cost`."""
+        point = self.model.settle(relaxed)
+        if not self.matrices.problem.allows(point, box):
+            return None
+        return point if self.branching.promise(self.descent.cuts, point, box) < cost else None
 
     def _tighten(self, box: Box, point: Point | None, goal: float) -> list[Box]:
         """Deal with a design that the cuts put below `goal`. Returns the boxes to solve next."""

@@ -121,7 +121,7 @@ def refuse_a_shortfall(case: AirportCase, relaxed: Problem) -> None:
     short = demand * min(operated.solution.cost / (needed.mean() * HOURS_PER_YEAR), 1.0)
     # A limit binds if the shortfall would shrink with more of that size.
     thetas = {key: (theta, theta) for key, theta in operation.thetas.items()}
-    slopes = Cut(matrices, operated.prices, operation.thetas).slopes_within(thetas)
+    slopes = Cut(matrices, operated.prices, operation.thetas).within(thetas).slopes
     binding = []
     for index in np.argsort(slopes[:-1]):
         variable = matrices.variables[index]

@@ -17,7 +17,8 @@ UNPOWERED = 8.0
 def patterns(
     case: AirportCase, problem: Problem, relaxed: Solution, available_mw: Array
 ) -> list[Pattern]:
-    """The rounded loads; on wherever there is power; two that need more storage; always on."""
+    """The rounded loads; on at any load; wherever there is power; two that need more storage;
+    always on."""
     unit, point = problem.units["liquefier"], relaxed.point
     full_t_h, min_load = unit.rate * point["liquefier_tpd"], unit.curve.min_load
     load = np.repeat(relaxed.flows["liquefier"], problem.hours) / full_t_h
@@ -43,7 +44,8 @@ def patterns(
         cost_off = np.where(wanted, np.maximum(load, 0.5), 0.0)
         return cheapest_pattern(cost_off * hour_of_capacity, cost_on * hour_of_capacity, switching)
 
-    found = [kept_to_the_rules(round_loads(load, possible, min_load)), kept_to_the_rules(possible)]
+    powered = [round_loads(load, possible, min_load), possible & (load > 0.1 * min_load), possible]
+    found = [kept_to_the_rules(wanted) for wanted in powered]
     always = np.ones(len(load), dtype=bool)
     found.append(kept_to_the_rules(round_loads(load, always, min_load), 0.1))
     found += [kept_to_the_rules(load > 0.2 * min_load, 0.1), always]

@@ -10,9 +10,9 @@ from benchmarks.random_cases import random_case
 from benchmarks.robustness import fault
 from nlh2.models.airport.case import SIZES
 from nlh2.models.airport.plant import Plant
-from nlh2.solvers import pyomo_solvers, rivals
+from nlh2.solvers import methods, pyomo_solvers, rivals
 from nlh2.solvers.ipopt import with_casadi
-from nlh2.solvers.monitor import Monitor
+from nlh2.solvers.monitor import Monitor, Options, OutOfTime
 from nlh2.solvers.primal import Primal
 from nlh2.solvers.problem import Solution
 
@@ -107,3 +107,19 @@ def test_brute_force_over_departures(site, solve_here):
 def test_a_random_case_ends_in_a_design_or_an_explanation(seed, solve_here):
     result = solve_here(random_case(seed, days=3 if 100 <= seed < 110 else None), gap=0.15)
     assert fault(result, 0, math.inf) is None
+
+
+def test_a_gap_out_of_reach_does_not_hold_back_the_bound(site):
+    """A time limit must find a small gap, so the bound may not wait for every on/off pattern."""
+    case = nlh2.load_case({"site": site(21)})
+    stages = []
+
+    def stop_at_two_per_cent(kind, value):
+        stages.append(value)
+        if kind == "bound" and value > 0.98 * plant.monitor.best_cost:
+            raise OutOfTime
+
+    plant = Plant(case.settings, case.data, Monitor(stop_at_two_per_cent, None))
+    with pytest.raises(OutOfTime):
+        methods.optimise(plant, Options(gap=1e-4), plant.monitor)
+    assert 1 <= stages.count("hourly design (PIQP)") <= 3

@@ -1,0 +1,65 @@
+"""Cuts against the linear program that they stand for, solved by HiGHS."""
+
+import numpy as np
+import pytest
+
+import nlh2
+from nlh2.models.airport.plant import Plant
+from nlh2.solvers.branching import Branching
+from nlh2.solvers.cuts import Cut
+from nlh2.solvers.descent import Descent
+from nlh2.solvers.linear import solve_highs
+from nlh2.solvers.master import Master
+from nlh2.solvers.monitor import Monitor
+from nlh2.solvers.operation import Operation
+
+
+@pytest.fixture(scope="module")
+def descended(site):
+    case = nlh2.load_case({"site": site(2)}, {"demand.tonnes_per_year": 20_000})
+    plant = Plant(case.settings, case.data, Monitor(lambda *_: None, None))
+    descent = Descent(plant, plant.monitor)
+    return descent, descent.descend(descent.warm_start()[0]).solution.point
+
+
+def box_around(point):
+    sizes = {k: (0.5 * point[k], 2 * point[k]) for k in ("liquefier_tpd", "liquid_tank_t")}
+    return sizes | {"bus_pressure_bar": (30.0, 80.0)}
+
+
+def designs(point, box, count):
+    random = np.random.default_rng(0)
+    for _ in range(count):
+        drawn = {name: size * random.uniform(1, 1.3) for name, size in point.items()}
+        yield drawn | {name: random.uniform(*limits) for name, limits in box.items()}
+
+
+def true_cost(matrices, point):
+    operation = Operation(matrices, point, {})
+    operated = operation.solve(solve_highs)
+    assert operated.solved
+    cut = Cut(matrices, operated.prices, operation.thetas)
+    return matrices.problem.design_cost(point) + operated.solution.cost, cut
+
+
+def test_a_cut_is_exact_at_its_own_design_and_holds_for_all_others_in_a_box(descended):
+    descent, point = descended
+    matrices, box = descent.levels[0], box_around(point)
+    branching = Branching(matrices)
+    solved = [(design, *true_cost(matrices, design)) for design in designs(point, box, 25)]
+    cuts = [*descent.cuts, *(cut for *_, cut in solved)]
+    assert any(cut.within(branching.ranges(box)).rises for cut in cuts)
+    for design, cost, own in solved:
+        assert branching.promise([own], design) == pytest.approx(cost, rel=1e-6)
+        assert branching.promise(cuts, design, box) <= cost * (1 + 1e-7)
+
+
+def test_scips_bound_in_a_box_is_below_every_design_in_it(descended):
+    descent, point = descended
+    matrices, box = descent.levels[0], box_around(point)
+    cheapest = min(true_cost(matrices, d)[0] for d in [point, *designs(point, box, 10)])
+    master = Master(matrices, box, descent.cuts, point)
+    found = master.propose((0.0, 2 * cheapest), 1e-4, 5000, lambda _: None)
+    assert 0.5 * cheapest < found.bound <= cheapest * (1 + 1e-6)
+    assert matrices.problem.allows(point, box)
+    assert not matrices.problem.allows(point | {"bus_pressure_bar": 81.0}, box)
