@@ -1,6 +1,6 @@
 """Time, memory and gap of the airport model. Each part prints a table of solvers.md.
 
-    NLH2_DATA=FOLDER python -m benchmarks.airport sites|closing|imports|years|pypsa|start
+    NLH2_DATA=FOLDER python -m benchmarks.airport PART
 
 Run it with nothing else running.
 """
@@ -52,8 +52,8 @@ def sites() -> None:
 def closing() -> None:
     gaps = (0.05, 0.01, 0.005, 0.004, 0.003, 0.002, 0.001)
     header("site", *(f"{gap:.1%}" for gap in gaps), "final gap", "stopped at")
-    for name in ("hyb", "pv"):
-        result = timed(site(name), "--gap", "0.001", "--time-limit", "75")[0]
+    for name in FIVE:
+        result = timed(site(name), "--gap", "0.001", "--time-limit", "120")[0]
         stop = f"{result.seconds:.0f} s, {result.stop_reason.replace('_', ' ')}"
         row(name, *(first(result, gap) for gap in gaps), f"{result.gap:.2%}", stop)
 
@@ -81,30 +81,46 @@ def years() -> None:
         row(10, *measured(site("hyb", file)))
 
 
+def single_years() -> None:
+    result, seconds, _ = timed(site("hyb_5_years"), "--set", "analysis.single_years=true")
+    table = result.tables["single_years"]
+    unmet = table.filter(like="unmet")
+    header("design for year", "USD/kg", "all five cost", *(f"unmet in {n}" for n in table.index))
+    for year, own in table.iterrows():
+        shares = (
+            "-" if other == year else f"{x:.2%}" for other, x in enumerate(unmet.loc[year], 1)
+        )
+        row(year, f"{own['cost_per_kg']:.3f}", f"{own['all_years_cost_more']:+.1%}", *shares)
+    print(f"\nAll five: {result.cost_per_kg:.3f} USD/kg. The command took {seconds:.0f} s.")
+
+
+def near_optimal() -> None:
+    result, seconds, _ = timed(site("hyb"), "--set", "analysis.near_optimal=0.05")
+    header("size", "smallest", "best design", "largest", "extra cost at the ends")
+    for size, ends in result.tables["near_optimal"].groupby("size", sort=False):
+        (least, most), extra = ends["value"], ends["cost_per_kg"] / result.cost_per_kg - 1
+        values = (f"{value:,.0f}" for value in (least, result.design[size], most))
+        row(f"`{size}`", *values, ", ".join(f"{each:.1%}" for each in extra))
+    result.plot.near_optimal().savefig("docs/images/near-optimal.png", dpi=100)
+    print(f"\nThe command took {seconds:.0f} s.")
+
+
 def pypsa() -> None:
-    """Each run is stopped after 660 s, or once it has taken as long as the one before."""
+    """Each of PyPSA's runs is stopped once it has taken 12 times as long as nlh2's command."""
     from benchmarks.linear_plant import network
 
+    result, ours, _ = timed(site("hyb"), "--gap", "0.005")
+    header("tool", "model", "USD/kg", "time", "times nlh2's")
+    row("nlh2", f"exact, gap {result.gap:.2%}", f"{result.cost_per_kg:.3f}", f"{ours:.0f} s", 1)
     case = nlh2.load_case({"site": site("hyb")})
-    header("tool", "model", "USD/kg", "time")
-    fastest = 660.0
     for method in ("simplex", "ipm"):
         began = time.monotonic()
         plant = network(case)
-        options = {"solver": method, "time_limit": fastest, "output_flag": False}
+        options = {"solver": method, "time_limit": 12 * ours, "output_flag": False}
         condition = plant.optimize.solve_model(solver_name="highs", solver_options=options)[1]
         seconds = time.monotonic() - began
         cost = f"{plant.objective / 1e8:.3f}" if condition == "optimal" else "unfinished"
-        row(f"PyPSA, HiGHS {method}", "linear", cost, f"{seconds:.0f} s")
-        fastest = min(fastest, seconds)
-    result = nlh2.solve(case, gap=0.005)
-    row(
-        "nlh2",
-        f"exact, gap {result.gap:.2%}",
-        f"{result.cost_per_kg:.3f}",
-        f"{result.seconds:.0f} s",
-    )
-    print(f"\nnlh2 is at least {fastest / result.seconds:.1f} times as fast.")
+        row(f"PyPSA, HiGHS {method}", "linear", cost, f"{seconds:.0f} s", f"{seconds / ours:.1f}")
 
 
 def start() -> None:
@@ -119,7 +135,8 @@ def start() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sites, closing, imports, years, pypsa, start)}
+    every = (sites, closing, imports, years, single_years, near_optimal, pypsa, start)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parts[parser.parse_args().part]()
