@@ -71,6 +71,8 @@ def solve_piqp(program: LinearProgram, tolerance: float = 1e-6) -> LinearAnswer:
     settings.eps_abs = settings.eps_rel = tolerance / 10
     settings.eps_duality_gap_rel = tolerance
     settings.max_iter = 200
+    # At its default of 1e-4 it can call a program of several years infeasible, near the optimum.
+    settings.eps_primal_inf = 1e-7
     equal = program.row_low == program.row_high
     size = len(program.cost)
     solver.setup(
