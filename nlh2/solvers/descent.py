@@ -80,12 +80,17 @@ class Descent:
         return point, bound
 
     def probe(
-        self, level: int, point: Point, band: float = 1.0, banded: Collection[str] = ()
+        self,
+        level: int,
+        point: Point,
+        band: float = 1.0,
+        banded: Collection[str] = (),
+        best: Point | None = None,
     ) -> Probe:
         """Operate near a design on one level, and keep the cut."""
         self.monitor.check_time()
         matrices = self.levels[level]
-        prices = prices_near(matrices.problem, point, band, banded, self.model.settle)
+        prices = prices_near(matrices.problem, point, band, banded, self.model.settle, best)
         operation = Operation(matrices, point, prices)
         operated = operation.solve(partial(solve_piqp, tolerance=1e-5))
         self.cuts.append(Cut(matrices, operated.prices, operation.thetas))

@@ -48,14 +48,25 @@ def marginal_cost(problem: Problem, point: Point, size: Variable, settle: Settle
     return float(min(max(slope, 0.0), DEAREST * problem.cost_scale / size.scale))
 
 
+def chord(problem: Problem, point: Point, name: str, other: float, settle: Settle) -> float:
+    """What a unit of a size adds to the design's cost on average, on the way to `other`."""
+    here, there = (problem.design_cost(settle(point | {name: x})) for x in (point[name], other))
+    return float((there - here) / (other - point[name]))
+
+
 def prices_near(
     problem: Problem,
     point: Point,
     band: float = 1.0,
     banded: Collection[str] = (),
     settle: Settle = dict,
+    best: Point | None = None,
 ) -> dict[str, Price]:
-    """Marginal costs. A `banded` size costs `band` times more above its value, and less below."""
+    """Marginal costs. A `banded` size costs `band` times more above its value, and less below.
+
+    Where its curve steepens on the way up to the `best` design, the chord counts instead: with
+    less, the program would go there, and its cut would say little about `point`.
+    """
     prices = {}
     for size in problem.variables.values():
         if size.size and size.low < size.high:
@@ -64,6 +75,8 @@ def prices_near(
             slope = max(slope, 1e-7 * problem.cost_scale / size.scale)
             factor = band if size.name in banded else 1.0
             below = slope / factor if point[size.name] > size.low else slope * factor
+            if best and size.name in banded and best[size.name] > 1.1 * point[size.name] > 0:
+                slope = max(slope, chord(problem, point, size.name, best[size.name], settle))
             # A limit that the price alone keeps far away only slows an interior-point method.
             remote = size.high > 500 * size.scale and slope * size.high > 3 * problem.cost_scale
             high = math.inf if remote else size.high

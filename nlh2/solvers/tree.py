@@ -22,7 +22,7 @@ CLEARLY_BELOW = 0.004
 """SCIP hands over the first design that the cuts put this far below the target."""
 WORTH_CLOSING = 0.15
 """Where the relaxation itself misses the target, the bound stops this share of the miss short."""
-ROUGHLY = (2e-3, 0.5)
+ROUGHLY = (1.5e-3, 0.5)
 """`FINEST` and `WORTH_CLOSING` for a first pass, which merged hours can mostly prove."""
 NODES = (200, 5000)
 """SCIP's limit in a box that can be halved, which is then cheaper, and in one that cannot.
@@ -144,7 +144,7 @@ class Tree:
         descent, known = self.descent, self.best
         for level in dict.fromkeys([min(1, len(descent.levels) - 1), len(descent.levels) - 1]):
             for band in BANDS:
-                probe = descent.probe(level, point, band, banded)
+                probe = descent.probe(level, point, band, banded, known.solution.point)
                 if self._is_hourly(probe):
                     self._consider(probe)
                 elif self.estimate_of(probe) < goal:

@@ -12,6 +12,7 @@ from nlh2.solvers.linear import solve_highs
 from nlh2.solvers.master import Master
 from nlh2.solvers.monitor import Monitor
 from nlh2.solvers.operation import Operation
+from nlh2.solvers.pricing import prices_near
 
 
 @pytest.fixture(scope="module")
@@ -63,3 +64,13 @@ def test_scips_bound_in_a_box_is_below_every_design_in_it(descended):
     assert 0.5 * cheapest < found.bound <= cheapest * (1 + 1e-6)
     assert matrices.problem.allows(point, box)
     assert not matrices.problem.allows(point | {"bus_pressure_bar": 81.0}, box)
+
+
+def test_a_cavern_at_its_scale_limit_is_priced_at_the_flat_rate_beyond_it(descended):
+    descent, point = descended
+    problem = descent.levels[0].problem
+    at_limit, larger = point | {"cavern_t": 4000.0}, point | {"cavern_t": 8000.0}
+    price = prices_near(problem, at_limit, banded={"cavern_t"}, best=larger)["cavern_t"]
+    # Table A1: 3239 USD times kg to the power 1 - 0.355, and 15 USD/kg beyond 4,000 t.
+    marginal, mean = 3239 * 0.645 * 4e6**-0.355, (15 * 8e6 - 3239 * 4e6**0.645) / 4e6
+    assert price.above / price.below == pytest.approx(mean / marginal, rel=1e-3)
