@@ -22,14 +22,16 @@ def patterns(
     unit, point = problem.units["liquefier"], relaxed.point
     full_t_h, min_load = unit.rate * point["liquefier_tpd"], unit.curve.min_load
     load = np.repeat(relaxed.flows["liquefier"], problem.hours) / full_t_h
-    possible = np.ones(len(load), dtype=bool)
-    if case.pathway != "pipeline":
-        least_mw = full_t_h * unit.curve(min_load) * value(problem.factors["liquefier work"], point)
-        if not point["cavern_t"] and not point["gas_tank_t"]:
-            # With no gas in store, the electrolyser has to run alongside.
-            least_mw += full_t_h * min_load * rated_kwh_per_kg(case.electrolyser)
-        stored_mw = np.repeat(relaxed.flows["battery_discharge_mw"], problem.hours)
-        possible = available_mw + stored_mw >= 1.02 * least_mw
+    # At the end of a pipeline the liquefier has grid power, but the inlet compressor has not.
+    if case.pathway == "pipeline":
+        work = min_load * value(problem.factors["inlet compressor work"], point)
+    else:
+        work = float(unit.curve(min_load)) * value(problem.factors["liquefier work"], point)
+    if not point["cavern_t"] and not point["gas_tank_t"]:
+        # With no gas in store, the electrolyser has to run alongside.
+        work += min_load * rated_kwh_per_kg(case.electrolyser)
+    stored_mw = np.repeat(relaxed.flows["battery_discharge_mw"], problem.hours)
+    possible = available_mw + stored_mw >= 1.02 * full_t_h * work
 
     assert unit.switching is not None
     switching = unit.switching

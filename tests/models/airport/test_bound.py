@@ -109,6 +109,16 @@ def test_a_random_case_ends_in_a_design_or_an_explanation(seed, solve_here):
     assert fault(result, 0, math.inf) is None
 
 
+def test_a_pipeline_stops_while_its_inlet_compressor_has_no_power(solve_here):
+    """This case has calm hours, no battery and minimum times."""
+    result = solve_here(random_case(46), solver="ipopt")
+    assert result.audit["passed"]
+    assert result.design["bus_pressure_bar"] < 70
+    calm = result.dispatch["renewable_mw"] == 0
+    assert calm.sum() > 24
+    assert not result.dispatch["liquefier_feed_t"][calm].any()
+
+
 def test_a_gap_out_of_reach_does_not_hold_back_the_bound(site):
     """A time limit must find a small gap, so the bound may not wait for every on/off pattern."""
     case = nlh2.load_case({"site": site(21)})
