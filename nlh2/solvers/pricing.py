@@ -65,11 +65,13 @@ def prices_near(
     """Marginal costs. A `banded` size costs `band` times more above its value, and less below.
 
     Where its curve steepens on the way up to the `best` design, the chord counts instead: with
-    less, the program would go there, and its cut would say little about `point`.
+    less, the program would go there, and its cut would say little about `point`. An infinite
+    `band` leaves the size without a price, which holds it in place.
     """
     prices = {}
     for size in problem.variables.values():
-        if size.size and size.low < size.high:
+        held = math.isinf(band) and size.name in banded
+        if size.size and size.low < size.high and not held:
             # A free size still gets a token price, so that it does not run to its limit.
             slope = marginal_cost(problem, point, size, settle)
             slope = max(slope, 1e-7 * problem.cost_scale / size.scale)

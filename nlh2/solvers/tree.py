@@ -28,8 +28,11 @@ NODES = (200, 5000)
 """SCIP's limit in a box that can be halved, which is then cheaper, and in one that cannot.
 
 A limit on work, not on time, keeps the answer the same on every machine."""
-BANDS = (1.3, 2.0, 8.0, 100.0)
-"""Ever stronger pulls of a linear program towards the sizes that it is to test."""
+BANDS = (1.3, 2.0, 8.0, 100.0, math.inf)
+"""Ever stronger pulls of a linear program towards the sizes that it is to test.
+
+The last holds them. A program cannot see that a larger liquefier needs less work per kg, so at
+any price it would give up capacity that is there for that alone."""
 
 
 @dataclass(order=True)
@@ -135,9 +138,11 @@ class Tree:
         # Splitting is cheaper than cutting, but only worth it while the box hides much.
         if promised <= goal or promised - in_box < 0.5 * self.gap * goal:
             self._cut_off(point, nonlinear_sizes(self.matrices, box), goal)
-        if self.best is not known or branching.promise(cuts, point, box) > goal:
+        if self.best is not known or (in_box := branching.promise(cuts, point, box)) > goal:
             return [box]
-        return branching.split(cuts, point, box) if branching.promise(cuts, point) > goal else []
+        # A box that is given up caps the bound for good, so it must first hide next to nothing.
+        worth_splitting = branching.promise(cuts, point) > min(goal, in_box * (1 + ROUGHLY[0]))
+        return branching.split(cuts, point, box) if worth_splitting else []
 
     def _cut_off(self, point: Point, banded: set[str], goal: float) -> None:
         """Add cuts until they put `point` above `goal`, or a better design turns up."""

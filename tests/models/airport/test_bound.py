@@ -119,6 +119,13 @@ def test_a_pipeline_stops_while_its_inlet_compressor_has_no_power(solve_here):
     assert not result.dispatch["liquefier_feed_t"][calm].any()
 
 
+def test_the_bound_gets_past_a_liquefier_that_is_larger_than_its_flows_need(solve_here):
+    """A small plant, where size lowers the work per kg. Its relaxation is tight to 0.02 %."""
+    result = solve_here(random_case(297), gap=0.01)
+    assert result.design["liquefier_tpd"] < 50
+    assert result.stop_reason == "gap_reached"
+
+
 def test_a_gap_out_of_reach_does_not_hold_back_the_bound(site):
     """A time limit must find a small gap, so the bound may not wait for every on/off pattern."""
     case = nlh2.load_case({"site": site(21)})
