@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from nlh2.solvers.backends import interior, linear, piqp
+from nlh2.solvers.backends import band, interior, linear, piqp
 from nlh2.solvers.backends.programs import SiteProgram
 
 
@@ -64,7 +64,7 @@ def dual_bound(program, duals):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_interior_point_meets_highs_and_piqp(seed):
     program = random_program(seed)
-    plain, answer = program.plain(), interior.solve_interior(program, 1e-7)
+    plain, answer = program.plain(), band.solve_banded(program, 1e-7)
     optimum = pytest.approx(cost(program, linear.by_simplex(program)), rel=1e-5, abs=1e-4)
     assert cost(program, answer) == optimum
     assert dual_bound(program, answer.duals) == optimum
@@ -78,7 +78,8 @@ def test_another_method_takes_over(failure, monkeypatch):
     program = random_program(0)
     optimum = cost(program, linear.by_simplex(program))
     monkeypatch.setattr(linear, "SMALL", 0)
-    monkeypatch.setattr(interior, "WIDEST_BORDER" if "shape" in failure else "MOST_ITERATIONS", 0)
+    limit = (band, "WIDEST_BORDER") if "shape" in failure else (interior, "ITERATIONS")
+    monkeypatch.setattr(*limit, 0)
     if "crashes" in failure:
         monkeypatch.setattr(piqp, "solve_piqp", lambda *_: os._exit(139))
     else:

@@ -15,11 +15,11 @@ from nlh2.runtime.cluster import dask_client
 from nlh2.runtime.monitor import Infeasible, Monitor, Options
 from nlh2.runtime.resources import granted_memory_gb
 from nlh2.runtime.stopping import StopReason
+from nlh2.solvers.backends.workers import Actors, Threads, Workers
 from nlh2.solvers.planning import memory
 from nlh2.solvers.planning.plan import Operation
 from nlh2.solvers.planning.search import Settings, first_steps
 from nlh2.solvers.planning.shortfall import NOTICEABLE, Shortfall
-from nlh2.solvers.planning.workers import Actors, Threads, Workers
 
 LISTED = 5
 STEPS_GAP = 1e-5

@@ -1,219 +1,253 @@
-"""An interior-point method for a site's linear program, on its band and border.
+"""Mehrotra's interior point with Gondzio's correctors, for blocks of operation that share a border.
 
-Each flow's limit by its size is eliminated with the flow. What is left are normal equations in
-the rows, which are a band in time, and a small dense system in the sizes. The steps are those of
-Mehrotra's predictor and corrector.
+Each block eliminates its own operation, which leaves a small dense system in the border. A site
+is one block, and a network has one for each period. No bound rests on the method's accuracy:
+bounds are computed from its duals afterwards.
 """
 
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
 from nlh2.algebra.hourly import Array
-from nlh2.solvers.backends import envelope
-from nlh2.solvers.backends.programs import LinearAnswer, SiteProgram
+from nlh2.solvers.backends.pairs import KEPT, REGULARISATION, Pairs
+from nlh2.solvers.backends.workers import Workers
 
-MOST_ITERATIONS = 250
-WIDEST_BORDER = 250
-MOST_ENTRIES = 1e8
-"""A wider border or a larger envelope is no shape for this method."""
-NO_LIMIT = 1e6
-"""The limit of a row's slack, which is scaled to near 1."""
-ROW_TOLERANCE = 3e-8
-
-
-def solve_interior(program: SiteProgram, tolerance: float) -> LinearAnswer | None:
-    """None if the program has another shape. `tolerance` is on the relative gap."""
-    if len(program.size_cost) > WIDEST_BORDER or not (len(program.share) and len(program.floor)):
-        return None
-    band = _Band(program)
-    if band.length > MOST_ENTRIES:
-        return None
-    with np.errstate(all="ignore"):
-        try:
-            return _Method(program, band).run(tolerance)
-        except (OSError, EOFError):  # numba's cache is damaged, or its disk is full
-            return None
+ITERATIONS = 400
+PATIENCE = 25
+"""Iterations without progress."""
+NEAR_ENOUGH = 10.0
+"""Bold steps that end within this many times the errors asked for need no second try."""
+BOLD_STEP = 0.8
+CENTRING = 0.4
+"""Bold steps keep the gap above this share of what their residuals could cost."""
 
 
-class _Band:
-    """The rows and flows in the order of time, with a slack for each inequality."""
-
-    def __init__(self, program: SiteProgram) -> None:
-        self.row_order = np.argsort(program.step, kind="stable")
-        loose = np.flatnonzero(~program.equal[self.row_order])
-        count = len(self.row_order)
-        slacks = sparse.csc_array(
-            (-np.ones(len(loose)), (loose, np.arange(len(loose)))), shape=(count, len(loose))
-        )
-        matrix = sparse.hstack([program.flow_rows[self.row_order].tocsc(), slacks], format="csc")
-        matrix.sort_indices()
-        top = np.append(matrix.indices, 0)[matrix.indptr[:-1]]
-        self.order = np.argsort(top, kind="stable")
-        matrix = matrix[:, self.order]
-
-        def with_slacks(values: Any, fill: float) -> Any:
-            return np.append(values, np.full(len(loose), fill))[self.order]
-
-        self.cost = with_slacks(program.flow_cost, 0.0)
-        self.share = with_slacks(program.share, NO_LIMIT)
-        self.owner = with_slacks(program.owner, len(program.size_cost)).astype(np.uint32)
-        indices = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
-        self.columns = (*indices, matrix.data, self.share, self.owner)
-        first = np.arange(count)
-        np.minimum.at(first, matrix.indices, np.repeat(top[self.order], np.diff(matrix.indptr)))
-        ends = np.cumsum(np.arange(count) + 1 - first)
-        self.length = int(ends[-1])
-        self.first, self.base = (
-            first.astype(np.uint64),
-            (ends - 1 - np.arange(count)).astype(np.uint64),
-        )
-
-
-@dataclass
-class _Move:
-    flows: Array
-    bounds: Array
-    sizes: Array
-    duals: Array
+@dataclass(frozen=True)
+class Residuals:
     primal: float
+    """The most that a row misses, scaled."""
     dual: float
+    """What the dual residuals could cost."""
+    missed: float
+    """What the rows' residuals cost at their duals."""
+    running: float
+    """The cost of the block's own flows."""
+    product: float
+    """The sum of slack times dual."""
+    pairs: int
+    rent: Array
+    """What operation pays for each variable of the border."""
+
+
+class Block(Protocol):
+    """Only vectors of the length of its border go in or out, so it may live on another machine."""
+
+    def measure(self, border: Array) -> Residuals: ...
+
+    def factorise(self) -> Array:
+        """The block's share of the border's equations."""
+
+    def reduce(self, aim: str, *settings: float) -> Array:
+        """Aim by this method of `Pairs`. Returns the share of the border's right side."""
+
+    def expand(self, border: Array) -> tuple[float, float]:
+        """The trial direction that goes with the border's, and its longest steps."""
+
+    def accept(self) -> None:
+        """The trial direction becomes the step."""
+
+    def product_after(self, primal: float, dual: float) -> float: ...
+
+    def advance(self, primal: float, dual: float) -> None: ...
+
+    def remember(self) -> None: ...
+
+    def remembered(self) -> tuple[Array, ...]:
+        """The flows and duals as they were at the last `remember`."""
+
+
+@dataclass(frozen=True)
+class Structured:
+    """Minimise `cost` @ x and what the blocks' flows cost, with `rows` @ x >= `least`."""
+
+    build: Callable[[Any, Array], Block]
+    """Makes a block from one of `parts` and the start of its border."""
+    parts: Sequence[Any]
+    """x joins their borders, and each has the length of its own as `border`."""
+    cost: Array
+    rows: sparse.csr_array | Array
+    least: Array
+    start: Array
+    """Positive for each size."""
+    least_cost: float = 1.0
+    """Errors are shares of the cost, or of this if it is more."""
+    recentres: bool = True
+    """Whether a factorisation is so much work that even a bold step is worth a corrector."""
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    gap: float = 1e-6
+    """Between the primal and the dual, as a share of the cost."""
+    duals: float = 1e-8
+    """What the dual residuals may cost, as a share. A bound pays for them many times over."""
+    rows: float = 2e-7
+    """The most that a scaled row may miss. The audit allows 1e-6."""
+
+
+@dataclass(frozen=True)
+class Iterate:
+    error: float
+    """The largest error over what was asked."""
+    meets_rows: bool
+    border: Array
+    duals: Array
+    """Of the problem's own rows."""
+    blocks: list[tuple[Array, ...]]
+
+    @property
+    def is_solved(self) -> bool:
+        """Rounding can keep an error a little above what was asked. The audit judges the rows."""
+        return self.error <= NEAR_ENOUGH
+
+
+def solve_interior(
+    problem: Structured, accuracy: Accuracy, workers: Workers, check_time: Callable[[], None]
+) -> Iterate:
+    """The first iterate that is as accurate as asked, or else the one that came nearest."""
+    found: list[Iterate] = []
+    for bold in (True, False):
+        found.append(_iterate(_Method(problem, accuracy, workers, bold), check_time))
+        if found[-1].meets_rows and found[-1].is_solved:
+            break
+    return min(found, key=lambda each: (not each.meets_rows, each.error))
+
+
+def _iterate(method: _Method, check_time: Callable[[], None]) -> Iterate:
+    best, kept = (True, np.inf), (method.x, method.pairs.dual)
+    least, stalled = np.full(2, np.inf), 0
+    for _ in range(ITERATIONS):
+        check_time()
+        errors = method.measure()
+        if (rank := (bool(errors[0] > 1), float(errors.max()))) < best:
+            best, kept = rank, (method.x, method.pairs.dual)
+            method.each("remember")
+        progress = np.array([errors.max(), max(errors[2], 1.0)])
+        gained = progress < 0.8 * least
+        least, stalled = np.where(gained, progress, least), 0 if gained.any() else stalled + 1
+        if not 1 < errors.max() < np.inf or stalled > PATIENCE:
+            break
+        try:
+            method.advance(centring=errors[2] <= 1)
+        except np.linalg.LinAlgError:
+            break
+    return Iterate(best[1], not best[0], *kept, method.each("remembered"))
 
 
 class _Method:
-    """`flows` holds the four numbers of each flow, and `bounds` the slack and dual of each bound
-    on a size."""
+    """A few variables among millions cut every step short. A `bold` step goes on without them.
 
-    def __init__(self, program: SiteProgram, band: _Band) -> None:
-        self.program, self.band = program, band
-        self.size_rows = program.size_rows[band.row_order]
-        self.size_columns, self.entries = self.size_rows.T.tocsr(), self.size_rows.tocoo()
-        self.floor = program.floor[band.row_order]
-        count, finite = len(program.size_cost), np.isfinite(program.high)
-        self.limits = np.vstack([np.eye(count), -np.eye(count)[finite]])
-        self.least = np.append(program.low, -program.high[finite])
+    That leaves residuals, which later steps remove. It takes about half the time, but may fail.
+    """
 
-        self.sizes = np.maximum(1.5 * program.start, 1.0)
-        most = band.share * np.append(self.sizes, 1.0)[band.owner]
-        values = np.minimum(most / 2, np.minimum(1.0, 10 / np.maximum(band.cost, 1e-9)))
-        self.flows = np.array([values, most - values, 0.1 / values, 0.1 / (most - values)])
-        self.flows[2] = np.maximum(self.flows[2], band.cost)
-        slack = np.maximum(self.limits @ self.sizes - self.least, 1.0)
-        self.bounds = np.array(
-            [slack, (1 + np.abs(program.size_cost).sum() / max(count, 1)) / slack]
-        )
-        self.duals = np.zeros(len(self.floor))
+    def __init__(
+        self, problem: Structured, accuracy: Accuracy, workers: Workers, bold: bool
+    ) -> None:
+        self.problem, self.accuracy, self.workers, self.bold = problem, accuracy, workers, bold
+        self.x, self.step = problem.start, np.zeros(len(problem.start))
+        ends = np.cumsum([part.border for part in problem.parts]).tolist()
+        self.spans = [slice(*each) for each in zip([0, *ends], ends, strict=False)]
+        starts = [(part, self.x[own]) for part, own in zip(problem.parts, self.spans, strict=True)]
+        self.blocks = workers.place(problem.build, starts)
+        self.pairs = Pairs(np.maximum(problem.rows @ self.x - problem.least, 1.0))
+        self.pairs.dual *= 1 + np.abs(problem.cost).mean()
 
-        self.normal = np.empty(band.length)
-        self.border = np.empty((len(self.floor), (count + 4) // 4 * 4))
-        self.work, self.aims = np.empty_like(self.flows), np.empty_like(self.flows[:2])
-        self.bound_aims = np.empty_like(self.bounds[:1])
-        self.move = np.zeros_like(self.flows)
-        self.iterations = 0
+    def each(self, method: str, *arguments: Any) -> list[Any]:
+        return self.workers.call(self.blocks, method, [arguments] * len(self.blocks))
 
-    def run(self, tolerance: float) -> LinearAnswer:
-        best, answer, stalled = np.inf, None, 0
-        for self.iterations in range(MOST_ITERATIONS):
-            missed, wrong = self.linearise()
-            cost = self.band.cost @ self.flows[0] + self.program.size_cost @ self.sizes
-            gap = self.gap / max(abs(cost), 0.02 * self.program.step.max(), 1e-3)
-            error = max(gap / tolerance, missed / ROW_TOLERANCE, wrong / (0.1 * tolerance))
-            stalled = 0 if error < 0.9 * best else stalled + 1
-            if error < best:
-                best, answer = error, self.answer(error < 10) if error < 1e3 else None
-            if error <= 1 or not np.isfinite(error) or stalled > (4 if best < 10 else 40):
-                break
-            if not self.step():
-                break
-        return answer or self.answer(False)
+    def _each_with(self, method: str, border: Array) -> list[Any]:
+        return self.workers.call(self.blocks, method, [(border[own],) for own in self.spans])
 
-    def answer(self, solved: bool) -> LinearAnswer:
-        values, duals = np.empty(len(self.band.order)), np.empty(len(self.duals))
-        values[self.band.order], duals[self.band.row_order] = self.flows[0], self.duals
-        return LinearAnswer(solved, np.append(values[: len(self.program.share)], self.sizes), duals)
+    def measure(self) -> Array:
+        """Compute the residuals. Returns the errors of rows, duals and gap over what was asked."""
+        problem, pairs, blocks = self.problem, self.pairs, self._each_with("measure", self.x)
+        rent = np.concatenate([each.rent for each in blocks])
+        self.unpaid = problem.cost - rent - problem.rows.T @ pairs.dual
+        short = problem.least - problem.rows @ self.x
+        self.missing = short + pairs.slack
+        self.product = pairs.product() + sum(each.product for each in blocks)
+        self.count = len(pairs.slack) + sum(each.pairs for each in blocks)
+        primal = np.max([short.max(initial=0.0), *(each.primal for each in blocks)])
+        dual = np.abs(self.unpaid) @ (np.abs(self.x) + 1) + sum(each.dual for each in blocks)
+        self.doubt = dual + sum(each.missed for each in blocks)
+        costs = np.append(problem.cost * self.x, [each.running for each in blocks])
+        spent = max(abs(costs.sum()), 0.1 * np.abs(costs).sum(), problem.least_cost)
+        asked = self.accuracy.rows, self.accuracy.duals * spent, self.accuracy.gap * spent
+        return np.array([primal, dual, self.product]) / asked
 
-    def linearise(self) -> tuple[float, float]:
-        """Returns the largest primal and dual residuals."""
-        band, program, count = self.band, self.program, len(self.sizes)
-        self.normal[:], self.border[:] = 0.0, 0.0
-        self.border[self.entries.row, self.entries.col] = self.entries.data
-        self.missed, self.by_size = (
-            self.floor - self.size_rows @ self.sizes,
-            np.zeros((2, count + 1)),
-        )
-        wrong, self.gap = envelope.linearise(
-            *band.columns, band.cost, band.base, self.flows, self.duals, self.work,
-            self.normal, self.border, self.missed, self.by_size,
-        )  # fmt: skip
-        slack, dual = self.bounds
-        self.gap += slack @ dual
-        self.outside = self.least - self.limits @ self.sizes + slack
-        earned = self.size_columns @ self.duals + self.by_size[0, :count]
-        self.mispriced = program.size_cost - earned - dual @ self.limits
-        scale = 0.01 * program.step.max() + 1 + np.abs(program.size_cost) + np.abs(earned)
-        return (
-            max(np.abs(self.missed).max(), (np.abs(self.outside) / (1 + slack)).max(initial=0.0)),
-            max(wrong, (np.abs(self.mispriced) / scale).max(initial=0.0)),
-        )
-
-    def step(self) -> bool:
-        """Returns whether the system could be factorised."""
-        band, count = self.band, len(self.sizes)
-        envelope.factorise(band.first, band.base, self.normal, self.border)
-        slack, dual = self.bounds
-        dense = (self.border.T @ self.border)[:count, :count] + np.diag(self.by_size[1, :count])
-        dense += self.limits.T @ ((dual / slack)[:, None] * self.limits)
-        if count:
-            self.factor, failed = lapack.dpotrf(dense + 1e-14 * np.diag(np.diag(dense)))
-            if failed:
-                return False
-        pairs = [(self.flows, self.aims), (self.bounds, self.bound_aims)]
-        for state, aims in pairs:
-            envelope.aim(state, state, 0.0, 0.0, aims)
-        move = self.direction()
-        hoped = sum(
-            envelope.gap_after(state, each, move.primal, move.dual)
-            for (state, _), each in zip(pairs, (move.flows, move.bounds), strict=True)
-        )
-        target = max((hoped / self.gap) ** 2, 1e-3) * self.gap / (self.aims.size + len(slack))
+    def advance(self, centring: bool) -> None:
+        """One iteration. When `centring`, it keeps the gap and only removes residuals."""
+        self._factorise()
+        pairs, lengths = self.pairs, self._accept(*self._try("predict"))
+        hoped = pairs.product_after(*lengths) + sum(self.each("product_after", *lengths))
+        share = max((hoped / self.product) ** 2, 1e-3)
+        if self.bold:
+            share = max(min(share, 0.5), CENTRING * self.doubt / self.product)
+        centre = float(1.0 if centring else min(share, 1.0)) * self.product / self.count
         # After a short predictor step its second-order term would overshoot.
-        weight = min(1.0, 2 * move.primal * move.dual) ** 0.5
-        for (state, aims), each in zip(pairs, (move.flows, move.bounds), strict=True):
-            envelope.aim(state, each, target, weight, aims)
-        move = self.direction()
-        lengths = 0.985 * move.primal, 0.985 * move.dual
-        envelope.advance(self.flows, move.flows, *lengths)
-        envelope.advance(self.bounds, move.bounds, *lengths)
-        self.sizes = self.sizes + lengths[0] * move.sizes
-        self.duals += lengths[1] * move.duals
-        return True
+        weight = min(1.0, 2 * lengths[0] * lengths[1]) ** 0.5
+        lengths = self._accept(*self._try("correct", centre, weight))
+        for _ in range(self.problem.recentres * (1 + centring) if self.bold else 2):
+            if min(lengths) > BOLD_STEP:
+                break
+            step, longer = self._try("recentre", centre, *(min(a + 0.25, 1.0) for a in lengths))
+            if sum(longer) < sum(lengths) + 0.01:
+                break
+            lengths = self._accept(step, longer)
+        if self.bold:
+            sizes = self.problem.start > 0
+            falls = np.append(-pairs.step[0] / pairs.slack, -self.step[sizes] / self.x[sizes])
+            allowed = (1 - KEPT) / max(falls.max(), (1 - KEPT) / BOLD_STEP)
+            lengths = max(lengths[0], allowed), max(lengths[1], BOLD_STEP)
+        self.x = self.x + lengths[0] * self.step
+        pairs.advance(*lengths)
+        self.each("advance", *lengths)
 
-    def direction(self) -> _Move:
-        """Newton's step towards the aims. It overwrites the last one."""
-        band, count, (slack, dual) = self.band, len(self.sizes), self.bounds
-        shared = (
-            *band.columns,
-            band.first,
-            band.base,
-            self.flows,
-            self.work,
-            self.normal,
-            self.aims,
-        )
-        side, pull, growth = self.missed.copy(), np.zeros(count + 1), np.zeros(self.border.shape[1])
-        envelope.forward(*shared, side, pull)
-        if count:
-            pull[:count] += ((self.bound_aims[0] + dual * self.outside) / slack) @ self.limits
-            total = pull[:count] - self.mispriced + (side @ self.border)[:count]
-            growth[:count] = lapack.dpotrs(self.factor, total)[0]
-            side -= self.border @ growth
-        primal, other = envelope.backward(*shared, side, growth, self.move)
-        widening = self.limits @ growth[:count] - self.outside
-        bounds = np.array([widening, (self.bound_aims[0] - dual * widening) / slack])
-        lengths = 1 / np.maximum(
-            (-bounds / self.bounds).max(axis=1, initial=0.985), (primal, other)
-        )
-        return _Move(self.move, bounds, growth[:count], side, *np.minimum(lengths, 1.0).tolist())
+    def _factorise(self) -> None:
+        """Cholesky of the border's equations, with as little added as rounding demands."""
+        rows, weights = self.problem.rows, self.pairs.dual / self.pairs.slack
+        dense = rows.T @ (rows * weights[:, None])
+        dense = dense.toarray() if sparse.issparse(dense) else dense
+        for own, share in zip(self.spans, self.each("factorise"), strict=True):
+            dense[own, own] += share
+        for share in (1e-15, 1e-13, 1e-11, 1e-8):
+            added = np.diag(REGULARISATION + share * dense.diagonal())
+            self.factor, failed = lapack.dpotrf(dense + added)
+            if not failed:
+                return
+        raise np.linalg.LinAlgError
+
+    def _try(self, aim: str, *settings: float) -> tuple[Array, tuple[float, float]]:
+        """Newton's direction toward an aim of `Pairs`, and how far it can be followed."""
+        rows, pairs = self.problem.rows, self.pairs
+        getattr(pairs, aim)(*settings)
+        right = np.concatenate(self.each("reduce", aim, *settings)) - self.unpaid
+        right += rows.T @ (pairs.wanted + pairs.dual / pairs.slack * self.missing)
+        step = lapack.dpotrs(self.factor, right)[0]
+        pairs.trial[0] = rows @ step - self.missing
+        longest = np.min([pairs.complete(), *self._each_with("expand", step)], axis=0)
+        primal, dual = np.minimum((1 - KEPT) * longest, 1.0).tolist()
+        return step, (primal, dual)
+
+    def _accept(self, step: Array, lengths: tuple[float, float]) -> tuple[float, float]:
+        self.step = step
+        self.pairs.accept()
+        self.each("accept")
+        return lengths

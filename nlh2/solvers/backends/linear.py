@@ -15,9 +15,9 @@ def by_simplex(program: SiteProgram) -> LinearAnswer:
 
 def solve_linear(program: SiteProgram, tolerance: float = 1e-5) -> LinearAnswer:
     """The structured interior point; where that fails or does not suit, PIQP and then HiGHS."""
-    from nlh2.solvers.backends.interior import solve_interior  # numba takes a while to load
+    from nlh2.solvers.backends.band import solve_banded  # numba takes a while to load
 
-    answer = solve_interior(program, tolerance)
+    answer = solve_banded(program, tolerance)
     if answer and answer.solved:
         return answer
     plain = program.plain()

@@ -7,7 +7,7 @@ only those of the blocks on either side. So the work grows in proportion to the 
 import numpy as np
 
 from nlh2.solvers.backends.compiling import compiled
-from nlh2.solvers.planning.pairs import REGULARISATION, Capped
+from nlh2.solvers.backends.pairs import REGULARISATION, Capped
 from nlh2.solvers.planning.plan import Array, Index
 from nlh2.solvers.planning.stencil import Stencil
 

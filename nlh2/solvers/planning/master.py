@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from nlh2.solvers.backends.highs import solve_highs
+from nlh2.solvers.backends.interior import Accuracy, Structured, solve_interior
+from nlh2.solvers.backends.workers import Threads, Workers
 from nlh2.solvers.planning.duals import Duals, Minorant, minorant
-from nlh2.solvers.planning.interior import Accuracy, Structured, solve_interior
+from nlh2.solvers.planning.newton import PeriodSystem
 from nlh2.solvers.planning.partition import Partition
 from nlh2.solvers.planning.plan import Array, Mask, Plan, cost_of_adding
 from nlh2.solvers.planning.program import Program
 from nlh2.solvers.planning.stencil import stencil
-from nlh2.solvers.planning.workers import Threads, Workers
 
 BUILT = 2e-5
 """A size below this is rounding."""
@@ -70,17 +72,22 @@ class Master:
         size_cost: Array | None = None,
         low: Array | None = None,
         accuracy: Accuracy = Accuracy(),  # noqa: B008
+        friction: float = 0.0,
     ) -> Point:
-        """Choose among the `allowed` sizes, at `size_cost` if that is given, and above `low`."""
+        """Choose among the `allowed` sizes, at `size_cost` if that is given, and above `low`.
+
+        `friction` is a cost on every flow, as a share of a typical price, so that nothing
+        circulates idly.
+        """
         plan = self.plan
         allowed = plan.possible if allowed is None else allowed
         size_cost = plan.size_cost if size_cost is None else size_cost
         low = np.zeros(allowed.shape) if low is None else low
         columns, found = self.columns(allowed), None
         if columns > SIMPLEX_COLUMNS:
-            found = self._by_interior(allowed, size_cost, low, accuracy)
+            found = self._by_interior(allowed, size_cost, low, accuracy, friction)
         if found is None or (not found[0] and columns <= RESCUE_COLUMNS):
-            exact = self._by_simplex(allowed, size_cost, low, accuracy.friction)
+            exact = self._by_simplex(allowed, size_cost, low, friction)
             found = exact if found is None or exact[0] else found
         feasible, sizes, flows, duals = found
         sizes = np.maximum.accumulate(np.clip(sizes, low * allowed, plan.size_high))
@@ -105,7 +112,7 @@ class Master:
         return answer.solved, *whole.unpack(values, duals)
 
     def _by_interior(
-        self, allowed: Mask, size_cost: Array, low: Array, accuracy: Accuracy
+        self, allowed: Mask, size_cost: Array, low: Array, accuracy: Accuracy, friction: float
     ) -> Solution:
         plan, count = self.plan, allowed.shape[1]
         stencils = [
@@ -127,14 +134,15 @@ class Master:
         rows, least = _design_rows(plan, allowed, low, width)
         rows = rows[:, kept.ravel()]
         live = (np.diff(rows.indptr) > 0) | (least > 0)
-        problem = Structured(stencils, cost[kept], rows[live], least[live], start[kept])
+        build = partial(PeriodSystem, friction=friction)
+        problem = Structured(build, stencils, cost[kept], rows[live], least[live], start[kept])
         found = solve_interior(problem, accuracy, self.workers, self.check_time)
         values, duals = np.zeros(kept.shape), np.zeros(len(live))
         values[kept], duals[live] = found.border, found.duals / unit
-        flows, balances, stores = zip(*found.periods, strict=True)
+        flows, balances, stores = zip(*found.blocks, strict=True)
         balances, stores = (tuple(table / unit for table in each) for each in (balances, stores))
         scaled = Duals(balances, stores, duals[: len(plan.limits)])
-        return found.feasible, values[:, :count], flows, scaled
+        return found.meets_rows or found.is_solved, values[:, :count], flows, scaled
 
 
 def _built(plan: Plan, sizes: Array, proven: Minorant, gap: float) -> Mask:

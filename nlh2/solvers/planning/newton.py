@@ -1,32 +1,18 @@
-"""One period's share of the interior point. Only vectors of the border's length go in or out."""
+"""One period's share of the interior point, as one of its blocks."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from nlh2.solvers.backends.interior import Residuals
+from nlh2.solvers.backends.pairs import Capped
 from nlh2.solvers.planning.blocks import Factor
-from nlh2.solvers.planning.pairs import Capped
 from nlh2.solvers.planning.plan import Array
 from nlh2.solvers.planning.stencil import Columns, Stencil
 
 Rows = tuple[Array, Array]
 """A value for each step's balances, and for each block's stores."""
-
-
-@dataclass(frozen=True)
-class Residuals:
-    primal: float
-    """The most that a row misses in an hour, as a share of the mean demand."""
-    dual: float
-    """What the dual residuals could cost."""
-    product: float
-    """The sum of slack times dual."""
-    pairs: int
-    rent: Array
-    """What operation pays for each variable of the border."""
 
 
 class PeriodSystem:
@@ -86,6 +72,7 @@ class PeriodSystem:
         return summed(self.stencil.flows, of_flows) + summed(self.stencil.levels, of_levels)
 
     def measure(self, border: Array) -> Residuals:
+        """A row's miss is in an hour, as a share of the mean demand. Friction is no cost."""
         own = self.stencil
         balances, stores = self._rows(self.flows.values @ own.matrix.T, self.levels.values, border)
         self.missing = own.demand - balances, -stores
@@ -102,18 +89,18 @@ class PeriodSystem:
         return Residuals(
             float(primal / self.mean_demand),
             flow_error + level_error,
+            sum(float(np.abs(a * b).sum()) for a, b in zip(self.missing, self.duals, strict=True)),
+            0.0,
             sum(group.product() for group in self.groups),
             sum(group.slack.size for group in self.groups),
             self._paid(by_step, self.duals) + self._to_border(flow_rent, level_rent),
         )
 
     def factorise(self) -> Array:
-        """This period's share of the border's equations."""
         curvature = self._to_border(self.flows.weigh(), self.levels.weigh(), 2)
         return self.factor.update(self.flows, self.levels) + np.diag(curvature)
 
     def reduce(self, aim: str, *settings: float) -> Array:
-        """Aim by this method of `Pairs`. Returns the share of the border's right side."""
         for group in self.groups:
             getattr(group, aim)(*settings)
         matrix, pulls = self.stencil.matrix, [group.push() for group in self.groups]
@@ -126,7 +113,6 @@ class PeriodSystem:
         return self._paid(by_step, duals) + self._to_border(pulls[0], pulls[1])
 
     def expand(self, border: Array) -> tuple[float, float]:
-        """The trial direction that goes with the border's, and its longest steps."""
         own = self.stencil
         flow, level = (each.share * border[each.owner] for each in (own.flows, own.levels))
         followed = self.flows.follows @ (own.matrix * flow).T

@@ -11,17 +11,17 @@ import numpy as np
 from nlh2.errors import SolverError
 from nlh2.runtime.monitor import Monitor
 from nlh2.runtime.stopping import StopReason
+from nlh2.solvers.backends.interior import Accuracy
+from nlh2.solvers.backends.workers import Workers
 from nlh2.solvers.planning import guard, memory, refinement
 from nlh2.solvers.planning.choice import choose, prices_beyond_units
 from nlh2.solvers.planning.cleaning import cleaned
 from nlh2.solvers.planning.duals import Minorant, lower_bound
-from nlh2.solvers.planning.interior import Accuracy
 from nlh2.solvers.planning.master import Master, Point
 from nlh2.solvers.planning.partition import Partition
 from nlh2.solvers.planning.plan import Mask, Operation, Plan
 from nlh2.solvers.planning.shortfall import check_feasible
 from nlh2.solvers.planning.units import Units
-from nlh2.solvers.planning.workers import Workers
 
 ROUGH_HOURS, ROUGH = 4, Accuracy(gap=3e-3, duals=1e-2, rows=1.0)
 """The steps and the accuracy of a solve that is only wanted for its duals."""
@@ -168,8 +168,10 @@ class Search:
         master, gap = self._master(hours), tolerance
         if master.columns(built) > LARGE_COLUMNS and not self.chosen:
             gap = max(tolerance, min(self.settings.gap, 0.03) * LARGE_SHARE)
-        accuracy = Accuracy(gap, 10 * tolerance, friction=10 * tolerance)
-        point = master.solve(built, prices_beyond_units(plan), low, accuracy)
+        accuracy = Accuracy(gap, 10 * tolerance)
+        point = master.solve(
+            built, prices_beyond_units(plan), low, accuracy, friction=10 * tolerance
+        )
         self.operated, self.tried = (point, hours), built & point.feasible
         self.needs_small_sizes |= not point.feasible
         if point.feasible:

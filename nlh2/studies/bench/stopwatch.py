@@ -18,7 +18,7 @@ def watch_solvers(tell: Tell, solver: str) -> None:
     import piqp
     import pyscipopt
 
-    from nlh2.solvers.backends import interior
+    from nlh2.solvers.backends import band
 
     def wrap(owner: Any, *names: str, only: Callable[[Any], bool] | None = None) -> None:
         for name in names:
@@ -27,7 +27,7 @@ def watch_solvers(tell: Tell, solver: str) -> None:
     pyscipopt.Model = type("Model", (pyscipopt.Model,), {})  # the compiled class is read-only
     wrap(pyscipopt.Model, "optimize", "optimizeNogil")
     wrap(highspy.Highs, "run")
-    wrap(interior, "solve_interior")
+    wrap(band, "solve_banded")
     wrap(piqp.SparseSolver, "setup", "solve")
     wrap(casadi.Function, "__call__", only=lambda function: function.is_a("Nlpsol"))
     if solver == "cyipopt":

@@ -5,8 +5,8 @@ import pytest
 
 import nlh2
 from nlh2.models.network.formulation import Formulation
+from nlh2.solvers.backends import interior
 from nlh2.solvers.backends.compiling import compiled
-from nlh2.solvers.planning import interior
 from nlh2.solvers.planning import master as masters
 from nlh2.solvers.planning.duals import Duals, lower_bound, minorant
 from nlh2.solvers.planning.master import Master
@@ -130,8 +130,8 @@ def test_a_fixed_share_of_imports_is_met_over_a_long_horizon(case, monkeypatch):
     loaded = nlh2.load_case(case, keys | {"imports.x": source | {"distance_km": 900}})
     plan = Formulation(loaded.settings, loaded.data).plan()
     monkeypatch.setattr(interior, "NEAR_ENOUGH", 1.0)
-    accuracy = interior.Accuracy(gap=5e-4, duals=5e-3, rows=1e-8, friction=5e-3)
-    point = Master(plan, [Partition.hourly(plan.hours)] * 2).solve(accuracy=accuracy)
+    accuracy = interior.Accuracy(gap=5e-4, duals=5e-3, rows=1e-8)
+    point = Master(plan, [Partition.hourly(plan.hours)] * 2).solve(accuracy=accuracy, friction=5e-3)
     imported = point.flows[1][:, plan.periods[1].tallied]
     assert point.feasible
     assert imported.mean() == pytest.approx(0.6, abs=2e-7)

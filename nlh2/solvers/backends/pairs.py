@@ -2,24 +2,28 @@
 
 import numpy as np
 
+from nlh2.algebra.hourly import Array
 from nlh2.solvers.backends.compiling import compiled
-from nlh2.solvers.planning.plan import Array
 
 REGULARISATION = 1e-10
 KEPT = 0.1
 """No step leaves less than this share of a slack or a dual."""
+STRETCH = 256
+"""So many pairs are checked at once for one that blocks the step."""
 
 
 class Pairs:
     """`wanted` is the change aimed at in slack times dual, over the slack.
 
     `step` is the direction accepted so far, of the slacks and of the duals. `trial` is the next.
+    It overwrites `step`, except after `recentre`, whose direction may be turned down.
     """
 
     def __init__(self, slack: Array) -> None:
         self.slack, self.dual = slack, 1 / slack
         self.wanted = np.zeros(slack.shape)
-        self.step, self.trial = np.zeros((2, 2, *slack.shape))
+        self.step, self._spare = np.zeros((2, 2, *slack.shape))
+        self.trial = self.step
 
     def _flat(self, direction: Array) -> tuple[Array, Array, Array, Array]:
         return self.slack.ravel(), self.dual.ravel(), direction[0].ravel(), direction[1].ravel()
@@ -31,6 +35,7 @@ class Pairs:
         return _product_after(*self._flat(self.step), primal, dual)
 
     def predict(self) -> None:
+        self.trial = self.step
         np.negative(self.dual, out=self.wanted)
 
     def correct(self, centre: float, weight: float) -> None:
@@ -39,6 +44,7 @@ class Pairs:
 
     def recentre(self, centre: float, primal: float, dual: float) -> None:
         """Gondzio: pull back the products that a step of these lengths would leave far out."""
+        self.trial = self._spare
         _recentre(*self._flat(self.step), self.wanted.ravel(), centre, primal, dual)
 
     def complete(self) -> tuple[float, float]:
@@ -46,7 +52,8 @@ class Pairs:
         return _complete(*self._flat(self.trial), self.wanted.ravel())
 
     def accept(self) -> None:
-        self.step, self.trial = self.trial, self.step
+        if self.trial is self._spare:
+            self.step, self._spare = self._spare, self.step
 
     def advance(self, primal: float, dual: float) -> None:
         self.slack = np.maximum(self.slack + primal * self.step[0], KEPT * self.slack)
@@ -124,14 +131,18 @@ def _recentre(
 
 @compiled
 def _complete(s: Array, z: Array, ds: Array, dz: Array, wanted: Array) -> tuple[float, float]:
-    for i in range(len(s)):
-        dz[i] = wanted[i] - z[i] / s[i] * ds[i]
     primal = dual = 2.0
-    for i in range(len(s)):
-        if s[i] + primal * ds[i] < 0:
-            primal = -s[i] / ds[i]
-        if z[i] + dual * dz[i] < 0:
-            dual = -z[i] / dz[i]
+    for first in range(0, len(s), STRETCH):
+        own, blocked = range(np.uint64(first), np.uint64(min(first + STRETCH, len(s)))), 0
+        for i in own:
+            dz[i] = wanted[i] - z[i] / s[i] * ds[i]
+            blocked += (s[i] + primal * ds[i] < 0) | (z[i] + dual * dz[i] < 0)
+        if blocked:  # rare, so the loop above has no branch and is vectorised
+            for i in own:
+                if s[i] + primal * ds[i] < 0:
+                    primal = -s[i] / ds[i]
+                if z[i] + dual * dz[i] < 0:
+                    dual = -z[i] / dz[i]
     return primal, dual
 
 

@@ -1,4 +1,4 @@
-"""Where the periods of an interior point live: in threads here, or on Dask's workers."""
+"""Where the blocks of an interior point live: in threads here, or on Dask's workers."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -36,7 +36,7 @@ class Threads:
         def run(target: Any, given: tuple[Any, ...]) -> Any:
             return getattr(target, method)(*given)
 
-        # Later periods have more that is built, so they start first.
+        # A network's later periods have more that is built, so they start first.
         return list(self.map(run, objects[::-1], arguments[::-1]))[::-1]
 
 
