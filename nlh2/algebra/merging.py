@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from nlh2.algebra.expression import interval
 from nlh2.algebra.hourly import Array, Coefficient, Flow, Hourly, Term
 from nlh2.algebra.problem import Problem, Row
+from nlh2.algebra.switches import swapped
 
 
 def merge(hourly: Problem, hours: NDArray[np.int64]) -> Problem:
@@ -72,15 +73,17 @@ class _Merger:
         return Hourly(tuple(terms))
 
     def row(self, row: Row) -> Row | None:
+        if row.on_steps:
+            return replace(row, body=swapped(row.on_steps(self.hours), self.flows))
         lagged = {term.subject for term in row.body.terms if term.lag}
         if not lagged:
             periods = row.periods
             if periods is not None:  # periods that share a step are summed
                 periods = np.flatnonzero(np.isin(self.first, periods))
             return replace(row, body=self.means(row.body), periods=periods)
-        is_carried = row.counts_changes or (lagged <= self.stocks and (row.equal or row.is_balance))
+        is_carried = lagged <= self.stocks and (row.equal or row.is_balance)
         if not is_carried or row.periods is not None or max(t.lag for t in row.body.terms) > 1:
-            # Without a ramp or a minimum time the problem is still a relaxation.
+            # Without a ramp the problem is still a relaxation.
             return None
         return self.carried(row, lagged)
 

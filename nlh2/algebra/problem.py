@@ -48,8 +48,8 @@ class Row:
     periods: Starts | None = None
     is_balance: bool = False
     """Whether it is the balance of a bus, where a shortfall is reported."""
-    counts_changes: bool = False
-    """Whether it only charges for rises of a flow, which merged steps cannot overcount."""
+    on_steps: Callable[[Starts], Hourly] | None = None
+    """The body that takes its place on merged steps of these lengths, if its mean will not do."""
     elastic: tuple[bool, bool] = (False, False)
     """Whether some design forces it below zero, and above. Linear programs then pay to miss it."""
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from nlh2.algebra.expression import Piece, Variable, piecewise
 from nlh2.algebra.hourly import Array, Flow, Hourly, Term, hourly
+from nlh2.algebra.minimum_times import count_starts, keep_times
 from nlh2.algebra.problem import Gate, Problem, Row
 from nlh2.algebra.solution import Mask, Solution, starts
 from nlh2.algebra.unit import Switching, Unit
@@ -17,11 +18,6 @@ from nlh2.economics.annuity import HOURS_PER_YEAR
 Derived = Callable[[Solution], Array]
 SMALLEST_UNIT = 0.01
 """The relaxation charges a smaller unit's starts as if it had this share of its scale."""
-LONGEST_WINDOW = 48
-"""The relaxation holds a minimum time for at most this many hours, to keep its band narrow."""
-ROWS_PER_WINDOW = 8
-"""On a long horizon it checks a minimum time only this often within its length. Rows that reach
-far back are slow to factorise, and their neighbours say nearly the same."""
 
 
 def unit_flow(m: Problem, unit: Unit, name: str, share: Any, derived: Derived | None) -> Hourly:
@@ -71,7 +67,7 @@ def commit(m: Problem, unit: Unit) -> Hourly:
             return (unit.is_on(found) - np.roll(unit.is_on(found), 1)).clip(min=0.0)
 
         started = hourly(_binary(m, f"{unit.name} starts", rises, whole=False))
-        _keep_times(m, unit, hourly(binary), started, hourly(1.0), 1.0, m.steps)
+        keep_times(m, unit, hourly(binary), started, hourly(1.0), 1.0)
         m.cost(unit.switching.charged_to or unit.name, started * unit.switching.cost_per_start)
     return _gated(m, f"{unit.name} online", unit.size, binary) * unit.rate
 
@@ -79,39 +75,19 @@ def commit(m: Problem, unit: Unit) -> Hourly:
 def relax_commitment(m: Problem, unit: Unit, online: Hourly) -> None:
     """The same rules on the capacity online, as if the unit were many small ones."""
     assert unit.switching
-    if not is_tracked(unit):
-        return
-    started = unit_flow(m, unit, f"{unit.name} started", 1.0, None)
-    _keep_times(
-        m, unit, online, started, unit.capacity, unit.rate * unit.size.scale, LONGEST_WINDOW
-    )
-    if price := unit.switching.cost_per_start / unit.rate:
+    if max(unit.switching.min_up_hours, unit.switching.min_down_hours) > 1:
+        started = unit_flow(m, unit, f"{unit.name} started", 1.0, None)
+        scale = unit.rate * unit.size.scale
+        keep_times(m, unit, online, started, unit.capacity, scale, is_relaxed=True)
+    if price := unit.switching.cost_per_start:
         least = max(unit.size.low, unit.size.smallest, unit.size.module)
         least = least or SMALLEST_UNIT * unit.size.scale
-        per_size = [
-            Piece(0.0, least, lambda _: price / least),
-            Piece(least, math.inf, lambda x: price / x),
-        ]
-        share = m.coefficient(f"{unit.name} start", piecewise("start", unit.size, per_size))
-        m.cost(unit.switching.charged_to or unit.name, started * share)
-
-
-def _keep_times(
-    m: Problem, unit: Unit, on: Hourly, started: Hourly, full: Hourly, scale: float, longest: int
-) -> None:
-    """Minimum up and down times in the form of Rajan and Takriti (2005)."""
-    assert unit.switching
-    rise = (started - on + on.previous).collected()
-    m.rows.append(Row(f"{unit.name} start", rise, False, scale, counts_changes=True))
-    times = {"on": unit.switching.min_up_hours, "off": unit.switching.min_down_hours}
-    for state, hours in times.items():
-        if (hours := min(hours, longest, m.steps)) > 1:
-            recent = sum((started.earlier(back) for back in range(hours)), Hourly())
-            body = (on if state == "on" else full - on.earlier(hours)) - recent
-            if m.steps > 10 * hours and longest < m.steps:
-                hour = np.arange(m.steps)  # rows that wrap round would widen the band
-                body *= (hour >= hours) & (hour % max(hours // ROWS_PER_WINDOW, 1) == 0)
-            m.rows.append(Row(f"{unit.name} stays {state}", body.collected(), False, scale))
+        inverse = [Piece(0.0, least, lambda _: 1 / least), Piece(least, math.inf, lambda x: 1 / x)]
+        per_size = m.coefficient(f"{unit.name} start", piecewise("start", unit.size, inverse))
+        # With the coefficient in the row and not on the cost, a cut loses far less at other sizes.
+        counted = hourly(m.add_flow(Flow(f"{unit.name} starts", None, np.ones(m.steps), 1.0)))
+        count_starts(m, f"{unit.name} is started", online / unit.rate * per_size, counted, 1.0)
+        m.cost(unit.switching.charged_to or unit.name, counted * price)
 
 
 def close(m: Problem, closed: Mapping[str, Mask]) -> None:

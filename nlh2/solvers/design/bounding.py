@@ -9,8 +9,12 @@ from nlh2.solvers.design.descent import Descent, Probe
 from nlh2.solvers.design.master import Master
 from nlh2.solvers.design.pricing import nonlinear_sizes
 
+ABOVE = 0.02
+"""SCIP cuts off this share of the gap above the target. Any more costs many times the nodes."""
 CLEARLY_BELOW = 0.004
 """SCIP hands over the first design that the cuts put this far below the target."""
+LOOKS = 12
+"""Once it has shown this many designs, it hands over the lowest that lies below the target."""
 NEXT_TO_NOTHING = 1.5e-3
 """A box that hides less than this may be given up."""
 NODES = (100, 5000)
@@ -42,12 +46,12 @@ class Bounding:
     def run(self, box: Box, target: float) -> tuple[float, list[Box]]:
         """A bound that holds in all of the box, and the boxes to solve next. None, if stuck."""
         scale, start, descent = self.best.gap_scale, self.best.solution.point, self.descent
-        enough = target + (0.2 * self.gap + 2 * self.finest) * scale
+        enough = target + ABOVE * self.gap * scale
         precision = max(self.gap / 20, self.finest / 4) * scale
         promising = target - CLEARLY_BELOW * scale
         master = Master(descent.hourly, box, descent.cuts, start)
         seen: list[tuple[float, Point]] = []
-        pick = partial(self._design_below, promising, box, seen)
+        pick = partial(self._design_below, (promising, target), box, seen)
         nodes = NODES[0] if descent.branching.bisect(start, box) else NODES[1]
         found = master.propose((promising, enough), precision, nodes, pick)
         if found.bound >= target or (found.is_unfinished and self._lift(box, seen, target)):
@@ -58,21 +62,22 @@ class Bounding:
         return self.descent.branching.cut_estimate(self.descent.cuts, point, box)
 
     def _design_below(
-        self, cost: float, box: Box, seen: list[tuple[float, Point]], relaxed: Point
+        self, costs: tuple[float, float], box: Box, seen: list[tuple[float, Point]], relaxed: Point
     ) -> Point | None:
-        """A design in the box, made from a relaxed one, if the cuts put it below `cost`."""
+        """Makes a design in the box of a relaxed one. Returns the lowest so far, if the cuts put
+        it below the first of `costs`, or in the end the second."""
         problem = self.descent.hourly.problem
         point = problem.completed(relaxed)
         if not problem.allows(point, box):
             return None
         seen.append((self._cut_estimate(point, box), point))
-        return point if seen[-1][0] < cost else None
+        estimate, lowest = min(seen, key=lambda each: each[0])
+        return lowest if estimate < costs[len(seen) >= LOOKS] else None
 
     def _lift(self, box: Box, seen: list[tuple[float, Point]], target: float) -> bool:
         """SCIP is slow where the cuts lie barely above the target. Returns whether one more cut
         made room at the lowest design that SCIP came across."""
-        descent = self.descent
-        level = min(1, len(descent.levels) - 1)
+        descent, level = self.descent, self.descent.middle
         if not (seen and self.may_lift) or descent.levels[level].problem.is_guide:
             return False
         room = min(descent.estimate_of(self.best) - target, ROOM * self.best.gap_scale)
@@ -110,8 +115,7 @@ class Bounding:
     def _cut_off(self, point: Point, banded: set[str], goal: float) -> None:
         """Add cuts until they put `point` above `goal`, or a better design turns up."""
         descent, known = self.descent, self.best
-        last = len(descent.levels) - 1
-        for level in dict.fromkeys([min(1, last), last]):
+        for level in dict.fromkeys([descent.middle, len(descent.levels) - 1]):
             for band in () if descent.levels[level].problem.is_guide else BANDS:
                 probe = descent.probe(level, point, known, band, banded)
                 if probe.matrices is descent.hourly:

@@ -66,6 +66,11 @@ class Descent:
         """Whether the horizon is solved hour by hour from the start."""
         return self.steps.horizon <= FEWEST_STEPS
 
+    @property
+    def middle(self) -> int:
+        """The level that most cuts come from."""
+        return min(1, len(self.levels) - 1)
+
     def matrices(self, count: int, steps: Steps | None = None) -> Matrices:
         return Matrices(self.model.relaxed((steps or self.steps).hours(count)))
 
@@ -108,7 +113,7 @@ class Descent:
 
     def with_at_least(self, least: Point, point: Point, near: Probe) -> Probe:
         """The relaxation near `point` on the middle level, with lower limits on some sizes."""
-        matrices = self.levels[min(1, len(self.levels) - 1)]
+        matrices = self.levels[self.middle]
         prices = Pricing(matrices.problem, point, near.worth).prices()
         for name in prices.keys() & least:
             prices[name] = replace(prices[name], low=min(least[name], prices[name].high))

@@ -45,13 +45,12 @@ def _series(problem: Problem) -> list[Array]:
     """Each distinct series, with a largest value of 1. Choices have too many to count."""
     options = {option for choice in problem.choices.values() for option in choice}
     found: list[tuple[Any, float]] = [(flow.share, 1.0) for flow in problem.flows.values()]
-    # Merging drops the rows that reach far back, so their weights say nothing of the steps.
-    far = [row.body.terms for row in problem.rows if any(t.lag > 1 for t in row.body.terms)]
-    dropped = {id(term) for terms in far for term in terms}
+    # These rows' weights only say in which hours they are checked.
+    own = {id(term) for row in problem.rows if row.on_steps for term in row.body.terms}
     found += [
         (term.weight, DEMAND * 1.5 if term.subject is None else 1.0)
         for term in problem.terms()
-        if term.subject not in options and id(term) not in dropped
+        if term.subject not in options and id(term) not in own
     ]
     distinct = {}
     for series, weight in found:

@@ -32,18 +32,17 @@ STALLED = 2e-4
 """The search ends when five moves in a row gain less than this together."""
 
 
-def has_memory(problem: Problem) -> bool:
-    """Whether a unit has start costs or minimum times, which tie its hours together."""
-    return any(map(is_tracked, problem.units.values()))
+def slow_units(problem: Problem) -> list[str]:
+    """Those with start costs or minimum times, which tie their hours together."""
+    return [name for name, unit in problem.units.items() if is_tracked(unit)]
 
 
 def improve(primal: Primal, descent: Descent, probe: Probe) -> Iterator[None]:
     """Yields after each move, so that the caller can stop once the gap is closed."""
     model, scale = primal.model, probe.gap_scale
     point, options = primal.start_of(probe)
-    search, is_slow = _Search(primal, scale), has_memory(model.problem)
-    if is_slow:  # "always on" shows the stores that long runs need
-        slow = [name for name, unit in model.problem.units.items() if is_tracked(unit)]
+    search, slow = _Search(primal, scale), slow_units(model.problem)
+    if slow:  # "always on" shows the stores that long runs need
         options.insert(1, {k: on | (k in slow) for k, on in options[0].items()})
     for index, pattern in enumerate(options):
         if index > 1 and search.draft and search.draft.is_feasible and model.problem.steps > 1000:
@@ -53,10 +52,10 @@ def improve(primal: Primal, descent: Descent, probe: Probe) -> Iterator[None]:
         yield
     if not search.draft:
         return
-    for _ in range(RELAXATIONS if is_slow else 0):
+    for _ in range(RELAXATIONS if slow else 0):
         sizes, relaxed = search.draft.solution.point, probe.solution.point
         least = {k: SPARE * size for k, size in sizes.items() if size > NEEDED * relaxed[k]}
-        again = descent.fork().with_at_least(least, sizes, probe)
+        again = descent.with_at_least(least, sizes, probe)
         point, options = primal.start_of(again)
         if not search.consider(options[0], point, again.worth):
             break

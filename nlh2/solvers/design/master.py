@@ -19,6 +19,9 @@ _SETTINGS = {
     # These problems are small and many, so cheap nodes pay better than strong ones.
     "branching/pscost/priority": 100_000,
     "constraints/nonlinear/branching/external": True,
+    "constraints/nonlinear/branching/aux": 0,
+    "conflict/enable": False,
+    "propagating/obbt/createbilinineqs": False,
     "presolving/maxrestarts": 0,
     "separating/maxroundsroot": 5,
     "misc/usesymmetry": 0,

@@ -1,7 +1,7 @@
 """The `auto` method: raise a global lower bound and improve the design until they meet."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property, partial
 
@@ -10,7 +10,7 @@ from nlh2.runtime.stopping import StopReason
 from nlh2.solvers.backends.ipopt import with_casadi
 from nlh2.solvers.design.descent import Descent, Probe
 from nlh2.solvers.design.formulation import Formulation
-from nlh2.solvers.design.improvement import has_memory, improve
+from nlh2.solvers.design.improvement import improve, slow_units
 from nlh2.solvers.design.pricing import curved_sizes
 from nlh2.solvers.design.primal import Primal
 from nlh2.solvers.design.tree import Tree
@@ -23,6 +23,8 @@ POLISH_GAIN = 1e-3
 """The most that IPOPT is expected to save on a long horizon. It runs if that closes the gap."""
 ROUNDING_LOSS = 2e-3
 """What the first design is expected to cost above the relaxation, while it is not yet known."""
+LIKELY_SHORT = 0.008
+"""After a long local search, the bound has to come at least this near to the relaxation."""
 FINE_GAP = 0.007
 """A smaller gap nearly always needs the hourly relaxation, which then runs beside the design."""
 ROUNDING_SHARE = 0.8
@@ -98,32 +100,36 @@ class Search:
         return reason
 
     def _first_design(self) -> None:
-        """Neither side reads the other until both are done, so timing cannot change the answer."""
         guide = self._realised = self.guide
         if self.descent.is_short:
             return self.primal.realise(guide, polish=self._is_nonlinear)
-        expected = guide.estimate + (ROUNDING_LOSS - self.options.gap) * guide.gap_scale
-        with ThreadPoolExecutor(1) as pool:
-            designing = pool.submit(self._design_from, guide, self.descent.fork())
-            if self.options.threads == 1:
-                designing.result()
-            if self.options.gap < FINE_GAP and not has_memory(self.model.problem):
-                self.tree.go_hourly(math.inf)
-                expected = self.tree.estimate + (ROUNDING_LOSS - self.options.gap) * guide.gap_scale
-            self.tree.raise_bound(min(expected, self._rival), roughly=True)
-            return designing.result()
+        gap, is_slow = self.options.gap, bool(slow_units(self.model.problem))
+        realising = partial(self.primal.realise, guide)
+        self._beside(realising, gap - ROUNDING_LOSS, hourly=gap < FINE_GAP and not is_slow)
+        enough = guide.estimate + ROUNDING_SHARE * gap * guide.gap_scale
+        if is_slow and self.cost > enough:
+            # With minimum times an hourly relaxation is slow, so the search does not wait for one.
+            improving = partial(self._improve_until, enough, self.descent.fork())
+            self._beside(improving, LIKELY_SHORT, hourly=True)
 
-    def _design_from(self, guide: Probe, descent: Descent) -> None:
-        """With minimum times an hourly relaxation is slow, so the local search does not wait for
-        one."""
-        self.primal.realise(guide)
-        enough = guide.estimate + ROUNDING_SHARE * self.options.gap * guide.gap_scale
-        if has_memory(self.model.problem) and min(self.primal.cost, self._rival) > enough:
-            self._improved = guide
-            for _ in improve(self.primal, descent, guide):
-                if self.primal.cost <= enough:
-                    self._improved = None
-                    break
+    def _beside(self, designing: Callable[[], None], short: float, *, hourly: bool) -> None:
+        """Meanwhile raise the bound to `short` below the relaxation.
+
+        Neither side reads the other until both are done, so timing cannot change the answer.
+        """
+        with ThreadPoolExecutor(1) as pool:
+            designed = pool.submit(designing)
+            if self.options.threads == 1:
+                designed.result()
+            if hourly:
+                self.tree.go_hourly(math.inf)
+            wanted = min(self.tree.estimate - short * self.tree.scale, self._rival)
+            self.tree.raise_bound(wanted, roughly=True)
+            designed.result()
+
+    def _improve_until(self, enough: float, descent: Descent) -> None:
+        if all(self.primal.cost > enough for _ in improve(self.primal, descent, self.guide)):
+            self._improved = self.guide
 
     @cached_property
     def _is_nonlinear(self) -> bool:

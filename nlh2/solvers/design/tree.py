@@ -113,7 +113,9 @@ class Tree:
     def _target(self, wanted: float, roughly: bool) -> float:
         least, share = ROUGHLY if roughly else (self.finest, WORTH_CLOSING)
         estimate, scale = self.estimate, self.scale
-        short = max(least, self.gap / 10, share * min((wanted - estimate) / scale, 0.2))
+        miss = min((wanted - estimate) / scale, 0.2)
+        is_within_reach = miss < -max(least, self.gap / 30) and not roughly
+        short = least if is_within_reach else max(least, self.gap / 10, share * miss)
         most = 1e6 * self.model.problem.cost_scale
         return min(wanted + 1e-9 * scale, estimate - short * scale, most)
 
@@ -155,7 +157,7 @@ class Tree:
     def go_hourly(self, wanted: float) -> bool:
         """Solve the best relaxed design hour by hour, if merged hours cannot prove `wanted`."""
         descent, best = self.descent, self.best
-        coarse_enough = wanted <= self.estimate - COARSE_MARGIN * self.scale
+        coarse_enough = wanted <= self.estimate - max(COARSE_MARGIN, self.gap / 10) * self.scale
         if best.matrices is descent.hourly or (
             coarse_enough and not best.matrices.problem.is_guide
         ):
