@@ -1,7 +1,5 @@
 """Chronological steps of unequal length: long where neighbouring hours are alike."""
 
-import heapq
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,37 +14,28 @@ class Steps:
 
     def __init__(self, features: Array) -> None:
         self.horizon = count = len(features)
-        sums = [tuple(row) for row in features.tolist()]
-        length = [1] * count
-        before = list(range(-1, count - 1))
-
-        def loss(start: int) -> float:
-            left, right = length[before[start]], length[start]
-            pairs = zip(sums[before[start]], sums[start], strict=True)
-            distance = sum((a / left - b / right) ** 2 for a, b in pairs)
+        sums, starts, height = features * 1.0, np.arange(count), np.zeros(count)
+        below = np.zeros(count)  # the greatest loss of the merges within each step
+        while len(starts) > 1:
+            lengths = np.diff(starts, append=count)
+            distance = (np.diff(sums / lengths[:, None], axis=0) ** 2).sum(axis=1)
             # The small constant keeps steps even where nothing tells the hours apart.
-            return (distance + 1e-6) * left * right / (left + right)
-
-        current = [0.0] + [loss(start) for start in range(1, count)]
-        heap = [(current[start], start) for start in range(1, count)]
-        heapq.heapify(heap)
-        self._merged: list[int] = []
-        while heap:
-            cost, start = heapq.heappop(heap)
-            if not length[start] or cost != current[start]:
-                continue
-            left, after = before[start], start + length[start]
-            sums[left] = tuple(a + b for a, b in zip(sums[left], sums[start], strict=True))
-            length[left], length[start] = length[left] + length[start], 0
-            self._merged.append(start)
-            if after < count:
-                before[after] = left
-            for boundary in (left, after):
-                if 0 < boundary < count:
-                    current[boundary] = loss(boundary)
-                    heapq.heappush(heap, (current[boundary], boundary))
+            loss = (distance + 1e-6) * lengths[1:] * lengths[:-1] / (lengths[1:] + lengths[:-1])
+            # All edges that lose less than both their neighbours go at once. Of nearly equal
+            # ones every other goes, or a smooth series would lose one edge a round.
+            rank = np.floor(8 * np.log(loss)) + np.arange(len(loss)) % 2 / 2
+            padded = np.pad(rank, 1, constant_values=np.inf)
+            is_least = (rank < padded[:-2]) & (rank < padded[2:])
+            edges = np.flatnonzero(is_least & (rank <= np.quantile(rank, 0.3) + 10))
+            below[edges] = np.max([loss[edges], below[edges], below[edges + 1]], axis=0) * (
+                1 + 1e-9
+            )
+            height[starts[edges + 1]] = below[edges]
+            sums[edges] += sums[edges + 1]
+            sums, starts, below = (np.delete(each, edges + 1, 0) for each in (sums, starts, below))
+        self._merged = np.argsort(height[1:], kind="stable") + 1
 
     def hours(self, count: int) -> NDArray[np.int64]:
         """The length of each of `count` steps."""
-        starts = sorted(self._merged[max(self.horizon - count, 0) :])
-        return np.diff([0, *starts, self.horizon])
+        starts = np.sort(self._merged[max(self.horizon - count, 0) :])
+        return np.diff(starts, prepend=0, append=self.horizon)

@@ -22,6 +22,8 @@ from nlh2.solvers.backends.workers import Workers
 ITERATIONS = 400
 PATIENCE = 25
 """Iterations without progress."""
+WARY_AFTER = 5
+"""After so many of them, steps are no longer bold until there is progress again."""
 NEAR_ENOUGH = 10.0
 """Bold steps that end within this many times the errors asked for need no second try."""
 BOLD_STEP = 0.8
@@ -145,7 +147,7 @@ def _iterate(method: _Method, check_time: Callable[[], None]) -> Iterate:
         if not 1 < errors.max() < np.inf or stalled > PATIENCE:
             break
         try:
-            method.advance(centring=errors[2] <= 1)
+            method.advance(errors[2] <= 1, bold=method.bold and stalled < WARY_AFTER)
         except np.linalg.LinAlgError:
             break
     return Iterate(best[1], not best[0], *kept, method.each("remembered"))
@@ -192,26 +194,26 @@ class _Method:
         asked = self.accuracy.rows, self.accuracy.duals * spent, self.accuracy.gap * spent
         return np.array([primal, dual, self.product]) / asked
 
-    def advance(self, centring: bool) -> None:
+    def advance(self, centring: bool, bold: bool) -> None:
         """One iteration. When `centring`, it keeps the gap and only removes residuals."""
         self._factorise()
         pairs, lengths = self.pairs, self._accept(*self._try("predict"))
         hoped = pairs.product_after(*lengths) + sum(self.each("product_after", *lengths))
         share = max((hoped / self.product) ** 2, 1e-3)
-        if self.bold:
+        if bold:
             share = max(min(share, 0.5), CENTRING * self.doubt / self.product)
         centre = float(1.0 if centring else min(share, 1.0)) * self.product / self.count
         # After a short predictor step its second-order term would overshoot.
         weight = min(1.0, 2 * lengths[0] * lengths[1]) ** 0.5
         lengths = self._accept(*self._try("correct", centre, weight))
-        for _ in range(self.problem.recentres * (1 + centring) if self.bold else 2):
+        for _ in range(self.problem.recentres * (1 + centring) if bold else 2):
             if min(lengths) > BOLD_STEP:
                 break
             step, longer = self._try("recentre", centre, *(min(a + 0.25, 1.0) for a in lengths))
             if sum(longer) < sum(lengths) + 0.01:
                 break
             lengths = self._accept(step, longer)
-        if self.bold:
+        if bold:
             sizes = self.problem.start > 0
             falls = np.append(-pairs.step[0] / pairs.slack, -self.step[sizes] / self.x[sizes])
             allowed = (1 - KEPT) / max(falls.max(), (1 - KEPT) / BOLD_STEP)

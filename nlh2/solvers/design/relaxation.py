@@ -82,14 +82,14 @@ def free_variables(problem: Problem) -> list[Variable]:
     return [v for v in variables if v.low < v.high and (v.size or v in held or v.name in limited)]
 
 
-def relax(relaxed: Problem, penalty: float = PENALTY) -> Relaxation:
+def relax(relaxed: Problem, penalty: float = PENALTY, cells: int = CELLS) -> Relaxation:
     problem = optimistic(relaxed)
     free = free_variables(problem)
     lines: dict[str, Line] = {}
     for name, cost in problem.design_costs.items():
         line = lines[name] = {}
         for term in summands(cost):
-            for key, slope in _line_below(term, free, problem).items():
+            for key, slope in _line_below(term, free, problem, cells).items():
                 line[key] = line.get(key, 0.0) + slope
     prices = {}
     for variable in free:
@@ -105,7 +105,7 @@ def free_of_charge(relaxed: Problem) -> Problem:
     return problem
 
 
-def _line_below(term: Scalar, free: list[Variable], problem: Problem) -> Line:
+def _line_below(term: Scalar, free: list[Variable], problem: Problem, cells: int) -> Line:
     names = names_in(term)
     sizes = [variable for variable in free if variable.name in names]
     form, dearest = linear_form(term), DEAREST * problem.cost_scale
@@ -118,7 +118,7 @@ def _line_below(term: Scalar, free: list[Variable], problem: Problem) -> Line:
         return {None: interval(term)[0]}
     # Over each range of the size the cost is at least its interval's low end, whatever its shape.
     size, span = sizes[0], sizes[0].high - sizes[0].low
-    edges = size.low + np.append(0.0, np.geomspace(1e-6 * min(size.scale, span), span, CELLS))
+    edges = size.low + np.append(0.0, np.geomspace(1e-6 * min(size.scale, span), span, cells))
     edges[-1] = size.high
     floors = np.array([interval(term, {size.name: ends})[0] for ends in pairwise(edges)])
     corners = np.column_stack([np.append(edges[:-1], edges[1:]), np.tile(floors, 2)])

@@ -13,9 +13,11 @@ from nlh2.solvers.backends.linear import by_simplex, solve_linear
 from nlh2.solvers.backends.programs import LinearAnswer, SiteProgram
 from nlh2.solvers.design.descent import Descent
 from nlh2.solvers.design.operation import PENALTY, Operated
-from nlh2.solvers.design.relaxation import Relaxation, relax
+from nlh2.solvers.design.relaxation import CELLS, Relaxation, relax
 
-WARM_START_STEPS = 150
+WARM_START_STEPS = 100
+ROUGH_CELLS = 50
+"""Enough for the lines below the scale curves, where a finer first bound follows."""
 HIGHS_STEPS = 730
 """The most steps of `--solver highs`. Simplex is slow on long storage chains."""
 FAR_LARGER = 50.0
@@ -26,10 +28,12 @@ ROUNDS = 10
 def warm_start(descent: Descent) -> tuple[Point, float]:
     model = descent.model
     model.monitor.stage("warm start (HiGHS)")
-    hours = descent.steps.hours(WARM_START_STEPS)
+    hours, cells = descent.steps.hours(WARM_START_STEPS), ROUGH_CELLS
+    if descent.is_short:
+        hours, cells = descent.steps.hours(HIGHS_STEPS), CELLS
     for attempt in range(ROUNDS):
         problem = model.problem
-        relaxation, operated = _solved(descent, model.relaxed(hours), by_simplex)
+        relaxation, operated = _solved(descent, model.relaxed(hours), by_simplex, cells)
         point = operated.solution.point
         for options in problem.choices.values():
             chosen = max(options, key=lambda option: point[option.name])
@@ -78,9 +82,12 @@ def linear_relaxation(descent: Descent, *, by_highs: bool) -> tuple[Relaxation, 
 
 
 def _solved(
-    descent: Descent, problem: Problem, solver: Callable[[SiteProgram], LinearAnswer]
+    descent: Descent,
+    problem: Problem,
+    solver: Callable[[SiteProgram], LinearAnswer],
+    cells: int = CELLS,
 ) -> tuple[Relaxation, Operated]:
-    relaxation = relax(problem, 30 * PENALTY)
+    relaxation = relax(problem, 30 * PENALTY, cells)
     operated = relaxation.operation.solve(solver)
     if not operated.solved:
         operated = relaxation.operation.solve()

@@ -69,7 +69,7 @@ def test_cautious_steps_take_over_where_bold_ones_fail(hourly, by_simplex, monke
     monkeypatch.setattr(masters, "SIMPLEX_COLUMNS", 0)
     monkeypatch.setattr(masters, "RESCUE_COLUMNS", 0)
     monkeypatch.setattr(
-        interior._Method, "advance", lambda self, centring: self.bold or advance(self, centring)
+        interior._Method, "advance", lambda self, *aim, bold: self.bold or advance(self, *aim, bold)
     )
     assert hourly.solve().cost == pytest.approx(optimum, rel=3e-6)
 
