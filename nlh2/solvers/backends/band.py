@@ -19,7 +19,7 @@ MOST_ENTRIES = 1e8
 NO_LIMIT = 1e6
 """The limit of a row's slack, which is scaled to near 1."""
 ROW_TOLERANCE = 3e-8
-RUN_ROWS = 1024
+RUN_ROWS = 256
 """Within this many rows the flows are sorted by their size, so that loops over them vectorise."""
 RECENTRES_FROM = 20
 """A factor with this many entries a row takes longer than a corrector."""
@@ -79,7 +79,11 @@ class _Band:
         run = top // RUN_ROWS * (self.border + 1) + owner
         self.order = np.argsort(run, kind="stable")
         matrix = matrix[:, self.order]
-        self.by_flow, self.by_row = _unsigned(matrix), _unsigned(matrix.tocsr())
+        self.by_flow = (
+            matrix.indptr.astype(np.uint32),
+            matrix.indices.astype(np.uint32),
+            matrix.data,
+        )
         starts = np.flatnonzero(np.diff(run[self.order], prepend=-1))
         self.runs = np.append(starts, len(run)).astype(np.uint64), owner[self.order[starts]]
         self.cost = np.append(program.flow_cost, np.zeros(len(loose)))[self.order]
@@ -94,10 +98,6 @@ class _Band:
         self.first = envelope.first_columns(*self.by_flow[:2], count)
         ends = np.cumsum(np.arange(count) + 1 - self.first.astype(np.int64))
         self.length, self.base = int(ends[-1]), (ends - 1 - np.arange(count)).astype(np.uint64)
-
-
-def _unsigned(matrix: sparse.csr_array | sparse.csc_array) -> tuple[Array, Array, Array]:
-    return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
 
 
 class _BandSystem:
@@ -126,17 +126,13 @@ class _BandSystem:
         )[:-1]
 
     def _worth(self, duals: Array) -> Array:
-        envelope.multiply(*self.band.by_flow, duals, self.worth[0])
+        envelope.price(*self.band.by_flow, duals, self.worth[0])
         return self.worth
-
-    def _rows(self, flows: Array) -> Array:
-        rows = np.empty(len(self.duals))
-        envelope.multiply(*self.band.by_row, flows[0], rows)
-        return rows
 
     def measure(self, border: Array) -> interior.Residuals:
         band, flows = self.band, self.flows
-        self.missing = band.floor - band.size_rows @ border - self._rows(flows.values)
+        self.missing = band.floor - band.size_rows @ border
+        envelope.subtract(*band.by_flow, flows.values[0], self.missing)
         error, rent = flows.measure(self._worth(self.duals), band.cost)
         missed = np.abs(self.missing)
         return interior.Residuals(
@@ -166,7 +162,8 @@ class _BandSystem:
         band, flows = self.band, self.flows
         getattr(flows, aim)(*settings)
         pull = self._by_size(flows.push())
-        self.right = self.missing - self._rows(flows.pushed)
+        self.right = self.missing.copy()
+        envelope.subtract(*band.by_flow, flows.pushed[0], self.right)
         envelope.forward(band.first, band.base, self.normal, self.right)
         return np.asarray(pull + (self.right @ self.coupling)[: band.border])
 

@@ -4,8 +4,8 @@ Row i of the factor is stored from its first nonzero column `first`[i] to the di
 (i, j) lies at `base`[i] + j. Rows ordered by time give a narrow band, and the few that span a
 month or close the year are long rows in it. The diagonal is stored inverted.
 
-A sparse matrix is `starts`, `places` and `entries`. The flows come in runs of one size: run k
-lies between `ends`[k] and `ends`[k + 1], and its size is `owners`[k].
+The flows' matrix is by columns: `starts`, `places` and `entries`. They come in runs of one size:
+run k lies between `ends`[k] and `ends`[k + 1], and its size is `owners`[k].
 Indices are unsigned, which spares the check for negative ones.
 """
 
@@ -32,14 +32,26 @@ def first_columns(starts: Data, places: Data, count: int) -> Data:
 
 
 @compiled
-def multiply(starts: Data, places: Data, entries: Data, vector: Data, out: Data) -> None:
+def price(starts: Data, places: Data, entries: Data, duals: Data, worth: Data) -> None:
+    """What the rows pay for each flow."""
     p = np.uint64(0)
-    for i in range(len(out)):
-        total, end = 0.0, starts[i + 1]
+    for j in range(len(worth)):
+        total, end = 0.0, starts[j + 1]
         while p < end:  # a counted loop would be vectorised, which is slower on so few entries
-            total += entries[p] * vector[places[p]]
+            total += entries[p] * duals[places[p]]
             p += ONE
-        out[i] = total
+        worth[j] = total
+
+
+@compiled
+def subtract(starts: Data, places: Data, entries: Data, flows: Data, rows: Data) -> None:
+    """Take from each row what the flows add to it."""
+    p = np.uint64(0)
+    for j in range(len(flows)):
+        flow, end = flows[j], starts[j + 1]
+        while p < end:
+            rows[places[p]] -= entries[p] * flow
+            p += ONE
 
 
 @compiled
@@ -69,15 +81,17 @@ def assemble(
     theta: Data, follows: Data, normal: Data, border: Data,
 ) -> None:  # fmt: skip
     """Add each flow to the normal equations and to their border."""
+    p = np.uint64(0)
     for run, size in enumerate(owners):
         for j in range(ends[run], ends[run + 1]):
-            tied, weight, first = follows[j] * share[j], theta[j], np.uint64(starts[j])
-            for p in range(first, np.uint64(starts[j + ONE])):
+            tied, weight, first, end = follows[j] * share[j], theta[j], p, starts[j + ONE]
+            while p < end:
                 row, entry, q = places[p], entries[p], first
                 border[row, size] += entry * tied
                 while q <= p:
                     normal[base[row] + places[q]] += weight * entry * entries[q]
                     q += ONE
+                p += ONE
 
 
 @compiled
