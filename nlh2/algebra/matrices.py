@@ -1,7 +1,7 @@
 """A problem's rows and running cost as scaled sparse matrices."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -64,6 +64,11 @@ class Matrices:
         """A value for each of the problem's rows, repeated over its steps or periods."""
         counts = [span.stop - span.start for span in self.spans.values()]
         return np.repeat(np.array(values, dtype=float), counts)
+
+    def places(self, names: Iterable[str]) -> NDArray[np.intp]:
+        """Where these flows lie in v, a row for each."""
+        starts = [self.start[self.problem.flows[name]] for name in names]
+        return np.array(starts)[:, None] + np.arange(self.problem.steps)
 
     def _assemble(self) -> dict[str | None, sparse.csr_array]:
         problem, step = self.problem, np.arange(self.problem.steps)

@@ -48,6 +48,8 @@ class Row:
     periods: Starts | None = None
     is_balance: bool = False
     """Whether it is the balance of a bus, where a shortfall is reported."""
+    shared_by: tuple[str, ...] = ()
+    """The flows, if it only says that together they keep to the limit which each of them has."""
     on_steps: Callable[[Starts], Hourly] | None = None
     """The body that takes its place on merged steps of these lengths, if its mean will not do."""
     elastic: tuple[bool, bool] = (False, False)

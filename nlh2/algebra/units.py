@@ -145,7 +145,9 @@ class _Writer:
         shares = [self._flow(f"at {index}", self.on) for index in range(len(corners))]
         running = sum(shares, Hourly())
         body = (self.online - running).collected()
-        self.m.rows.append(Row(f"{self.unit.name} mix", body, not (tracked or idles), self.scale))
+        names = tuple(f"{self.unit.name} at {index}" for index in range(len(corners)))
+        is_full = not (tracked or idles)
+        self.m.rows.append(Row(f"{self.unit.name} mix", body, is_full, self.scale, shared_by=names))
         for key, column in zip(self.keys, corners.T, strict=True):
             parts = (share * weight for share, weight in zip(shares, column, strict=True))
             self.m.ports[self.unit.port(key)] = sum(parts, Hourly())

@@ -100,7 +100,8 @@ class Bounding:
             )
         estimate = self._cut_estimate(point)
         # Splitting is cheaper than cutting, but only worth it while the box hides much.
-        if estimate <= goal or estimate - in_box < 0.5 * self.gap * scale:
+        room = min(self.descent.estimate_of(known) - goal, self.gap * scale)
+        if estimate <= goal or estimate - in_box < 0.5 * room:
             self._cut_off(point, nonlinear_sizes(self.descent.hourly, box), goal)
         if self.best is not known or (in_box := self._cut_estimate(point, box)) > goal:
             return [box]
