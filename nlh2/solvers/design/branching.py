@@ -91,8 +91,11 @@ class Branching:
         """Halve the variable whose range hides the most cost at `point`."""
 
         def gain(variable: Variable) -> float:
-            others = {v.name: (point[v.name],) * 2 for v in self.drivers if v is not variable}
-            return -self.cut_estimate(cuts, point, {**box, **others})
+            """What it hides alone, plus what it adds to the others. Either can be zero."""
+            held = {v.name: (point[v.name],) * 2 for v in self.drivers}
+            own = {variable.name: held.pop(variable.name)}
+            without, alone = (self.cut_estimate(cuts, point, {**box, **h}) for h in (own, held))
+            return without - alone
 
         open_ = [v for v in self.drivers if len(set(interval(v, box))) > 1]
         if not open_:
