@@ -93,7 +93,8 @@ class Matrices:
         parts = {}
         for key, triples in entries.items():
             weights, rows, columns = (np.concatenate(each) for each in zip(*triples, strict=True))
-            parts[key] = sparse.csr_array((weights, (rows, columns)), shape=shape)
+            places = rows.astype(np.int32), columns.astype(np.int32)
+            parts[key] = sparse.csr_array((weights, places), shape=shape)
             parts[key].eliminate_zeros()
         self.coefficients = {k: v for k, v in self.coefficients.items() if k in parts}
         return parts

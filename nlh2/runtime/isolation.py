@@ -185,6 +185,7 @@ class Worker:
     def _start(self) -> "subprocess.Popen[bytes]":
         # The solvers' linear algebra is too narrow to gain from threads, which vary its rounding.
         environment = os.environ | dict.fromkeys(THREAD_VARIABLES, "1")
+        environment.setdefault("MALLOC_ARENA_MAX", "1")  # or glibc keeps freed memory by thread
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._inbox: queue.SimpleQueue[tuple[float, bytes | None]] = queue.SimpleQueue()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cached_property, partial
 
 from nlh2.runtime.monitor import Options
@@ -23,6 +24,8 @@ POLISH_GAIN = 1e-3
 """The most that IPOPT is expected to save on a long horizon. It runs if that closes the gap."""
 ROUNDING_LOSS = 2e-3
 """What the first design is expected to cost above the relaxation, while it is not yet known."""
+SCOUTED = 5
+"""So many boxes take about as long as the first design."""
 LIKELY_SHORT = 0.008
 """After a long local search, the bound has to come at least this near to the relaxation."""
 FINE_GAP = 0.007
@@ -104,28 +107,29 @@ class Search:
         if self.descent.is_short:
             return self.primal.realise(guide, polish=self._is_nonlinear)
         gap, is_slow = self.options.gap, bool(slow_units(self.model.problem))
-        realising = partial(self.primal.realise, guide)
-        self._beside(realising, gap - ROUNDING_LOSS, hourly=gap < FINE_GAP and not is_slow)
+        with self._meanwhile(partial(self.primal.realise, guide)):
+            if gap < FINE_GAP and not is_slow:
+                self.tree.go_hourly(math.inf)
+            self.tree.scout(self._short_of_the_relaxation(gap - ROUNDING_LOSS), SCOUTED)
         enough = guide.estimate + ROUNDING_SHARE * gap * guide.gap_scale
         if is_slow and self.cost > enough:
             # With minimum times an hourly relaxation is slow, so the search does not wait for one.
-            improving = partial(self._improve_until, enough, self.descent.fork())
-            self._beside(improving, LIKELY_SHORT, hourly=True)
+            with self._meanwhile(partial(self._improve_until, enough, self.descent.fork())):
+                self.tree.go_hourly(math.inf)
+                self.tree.raise_bound(self._short_of_the_relaxation(LIKELY_SHORT), roughly=True)
 
-    def _beside(self, designing: Callable[[], None], short: float, *, hourly: bool) -> None:
-        """Meanwhile raise the bound to `short` below the relaxation.
-
-        Neither side reads the other until both are done, so timing cannot change the answer.
-        """
+    @contextmanager
+    def _meanwhile(self, designing: Callable[[], None]) -> Iterator[None]:
+        """Neither side reads the other until both are done, so timing cannot change the answer."""
         with ThreadPoolExecutor(1) as pool:
             designed = pool.submit(designing)
             if self.options.threads == 1:
                 designed.result()
-            if hourly:
-                self.tree.go_hourly(math.inf)
-            wanted = min(self.tree.estimate - short * self.tree.scale, self._rival)
-            self.tree.raise_bound(wanted, roughly=True)
+            yield
             designed.result()
+
+    def _short_of_the_relaxation(self, share: float) -> float:
+        return min(self.tree.estimate - share * self.tree.scale, self._rival)
 
     def _improve_until(self, enough: float, descent: Descent) -> None:
         if all(self.primal.cost > enough for _ in improve(self.primal, descent, self.guide)):

@@ -110,6 +110,14 @@ class Tree:
                 else:
                     return worked
 
+    def scout(self, wanted: float, boxes: int) -> None:
+        """Gather cuts in a few boxes, one at a time, while the bound that is needed is unknown."""
+        with ThreadPoolExecutor(1) as pool:
+            for _ in range(boxes):
+                if not (self.leaves and self._start(pool, self._target(wanted, roughly=True))):
+                    return
+                self._take_in()
+
     def _target(self, wanted: float, roughly: bool) -> float:
         least, share = ROUGHLY if roughly else (self.finest, WORTH_CLOSING)
         estimate, scale = self.estimate, self.scale
