@@ -6,6 +6,7 @@ duals say which hours to change next.
 """
 
 from collections.abc import Iterator, Mapping
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -28,8 +29,9 @@ SPARE = 1.25
 """The relaxation gets this much more of it, since it uses a store better than a pattern can."""
 WORTH_AUDITING = 1.5e-3
 """A draft this much cheaper than the best design is made exact at once."""
-STALLED = 2e-4
-"""The search ends when five moves in a row gain less than this together."""
+PATIENCE, STALLED = 14, 3e-4
+"""The search ends when so many moves in a row gain less than this together."""
+THRESHOLD_STEP = 0.04
 
 
 def slow_units(problem: Problem) -> list[str]:
@@ -39,42 +41,80 @@ def slow_units(problem: Problem) -> list[str]:
 
 def improve(primal: Primal, descent: Descent, probe: Probe) -> Iterator[None]:
     """Yields after each move, so that the caller can stop once the gap is closed."""
-    model, scale = primal.model, probe.gap_scale
+    search = _Search(primal, probe.gap_scale)
     point, options = primal.start_of(probe)
-    search, slow = _Search(primal, scale), slow_units(model.problem)
-    if slow:  # "always on" shows the stores that long runs need
-        options.insert(1, {k: on | (k in slow) for k, on in options[0].items()})
+    slow, is_long = slow_units(primal.model.problem), primal.model.problem.steps > 1000
     for index, pattern in enumerate(options):
-        if index > 1 and search.draft and search.draft.is_feasible and model.problem.steps > 1000:
+        if index > (not slow) and is_long and search.draft and search.draft.is_feasible:
             break
         search.consider(pattern, point, probe.worth)
         search.offer(WORTH_AUDITING)
         yield
-    if not search.draft:
-        return
-    for _ in range(RELAXATIONS if slow else 0):
-        sizes, relaxed = search.draft.solution.point, probe.solution.point
-        least = {k: SPARE * size for k, size in sizes.items() if size > NEEDED * relaxed[k]}
-        again = descent.with_at_least(least, sizes, probe)
-        point, options = primal.start_of(again)
-        if not search.consider(options[0], point, again.worth):
+    if slow:
+        yield from _other_thresholds(search, probe)
+        always = {name: on | (name in slow) for name, on in options[0].items()}
+        yield from _with_its_stores(search, descent, probe, always)
+    yield from _flips(search)
+    search.offer(1e-5)
+    yield
+
+
+def _other_thresholds(search: "_Search", probe: Probe) -> Iterator[None]:
+    for step in (-THRESHOLD_STEP, THRESHOLD_STEP):
+        for threshold in (patterns.THRESHOLD + count * step for count in range(1, 5)):
+            point, options = search.primal.start_of(probe, threshold)
+            gained = search.consider(options[0], point, probe.worth)
+            yield
+            if not gained:
+                break
+
+
+def _with_its_stores(
+    search: "_Search", descent: Descent, probe: Probe, pattern: Pattern
+) -> Iterator[None]:
+    """Round anew from a relaxation that has the stores which this pattern needs, and repeat."""
+    own, relaxed = _Search(search.primal, search.scale), probe.solution.point
+    point, worth = search.primal.start_of(probe)[0], probe.worth
+    for left in reversed(range(RELAXATIONS + 1)):
+        if not own.consider(pattern, point, worth):
             break
+        search.adopt(own)
+        search.offer(WORTH_AUDITING)
         yield
-    count, history = max(FIRST_CHANGES * model.problem.steps, 2.0), [search.draft.estimate]
-    for _ in range(MOST_MOVES):
-        draft, pattern = search.draft, search.moved(count)
-        is_new = any((on != draft.solution.pattern[name]).any() for name, on in pattern.items())
-        gained = search.consider(pattern, draft.solution.point, draft.worth)
-        if not gained and (count <= 1 or not is_new):
-            break
-        count = count * 1.3 if gained else max(count / 3, 1.0)
+        if left and own.draft:
+            sizes = own.draft.solution.point
+            least = {k: SPARE * size for k, size in sizes.items() if size > NEEDED * relaxed[k]}
+            again = descent.with_at_least(least, sizes, probe)
+            point, (pattern, *_) = search.primal.start_of(again, None)
+            worth = again.worth
+
+
+def _flips(search: "_Search") -> Iterator[None]:
+    """Stops and starts take turns, each with a number of hours that grows while it gains."""
+    assert search.draft
+    counts = dict.fromkeys((False, True), max(FIRST_CHANGES * search.model.problem.steps, 2.0))
+    barred = {name: np.zeros_like(on) for name, on in search.draft.solution.pattern.items()}
+    history = [search.draft.estimate]
+    for turns_on in islice(cycle(counts), MOST_MOVES):
+        draft, count = search.draft, counts[turns_on]
+        before = draft.solution.pattern
+        pattern = search.moved(count, {k: barred[k] | (on == turns_on) for k, on in before.items()})
+        changed = {name: on != before[name] for name, on in pattern.items()}
+        hours = max((int(each.sum()) for each in changed.values()), default=0)
+        if hours and search.consider(pattern, draft.solution.point, draft.worth):
+            counts[turns_on] = 1.3 * count
+        else:
+            counts[turns_on] = max(min(count, hours) / 3, 1.0)
+            if hours >= 2 * count or count <= 1:  # the least move there is
+                barred = {name: barred[name] | changed[name] for name in barred}
         search.offer(WORTH_AUDITING if len(history) % 4 == 0 else np.inf)
         history.append(search.draft.estimate)
         yield
-        if len(history) > 5 and history[-6] - history[-1] < STALLED * scale:
-            break
-    search.offer(1e-5)
-    yield
+        if (
+            len(history) > PATIENCE
+            and history[-PATIENCE - 1] - history[-1] < STALLED * search.scale
+        ):
+            return
 
 
 class _Search:
@@ -88,18 +128,26 @@ class _Search:
     ) -> bool:
         self.model.monitor.stage("improving the design")
         restriction = Restriction(self.model, pattern)
-        draft = restriction.sized(point, worth, build=True)
+        return self._keep(restriction.sized(point, worth, build=True), restriction)
+
+    def adopt(self, other: "_Search") -> None:
+        assert other.draft
+        self._keep(other.draft, other._restriction)
+
+    def _keep(self, draft: Draft, restriction: Restriction | None) -> bool:
         if self.draft and not draft.estimate < self.draft.estimate - 1e-6 * self.scale:
             return False
         self.draft, self._restriction = draft, restriction
         return True
 
-    def moved(self, count: float) -> Pattern:
+    def moved(self, count: float, held: Pattern) -> Pattern:
+        """About `count` hours of each unit changed, and none of those `held`."""
         assert self.draft
         stated, draft, pattern = self.model.problem, self.draft, {}
         for name, on in draft.solution.pattern.items():
             unit, point = stated.units[name], draft.solution.point
             cost_on = patterns.cost_of_being_on(stated, unit, draft.matrices, draft.duals, point)
+            cost_on = np.where(held[name], np.where(on, -1, 1) * np.abs(cost_on), cost_on)
             pattern[name] = patterns.flipped(unit, on, cost_on, count)
         return pattern
 

@@ -3,7 +3,6 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nlh2.algebra.expression import Point, Renderer, value
 from nlh2.algebra.hourly import Array, Flow, Port, Term
@@ -18,13 +17,30 @@ from nlh2.solvers.design.commitment import cheapest_pattern, keeps_its_times, ro
 UNSUPPLIED = 8.0
 """An hour on without the supply for it counts as this many hours of lost capacity."""
 WASTEFUL = 0.1
+THRESHOLD = 0.3
+"""Well below a half, since a stop lasts its minimum time, and stores can bridge a short lull."""
 
 
-def rounded(stated: Problem, relaxed: Solution, hours: NDArray[np.int64]) -> list[Pattern]:
-    """Hourly patterns that follow a relaxed solution, the most promising first."""
-    flows = {name: np.repeat(flow, hours) for name, flow in relaxed.flows.items()}
+def rounded(
+    stated: Problem, merged: Problem, relaxed: Solution, threshold: float | None = THRESHOLD
+) -> list[Pattern]:
+    """Hourly patterns that follow a solution of the `merged` relaxation, the most promising first.
+
+    In the first, a unit with minimum times or start costs is on where about this `threshold` of it
+    is. With None it follows its supply, as other units do.
+    """
+    flows = {name: np.repeat(flow, merged.hours) for name, flow in relaxed.flows.items()}
     hourly = Solution(relaxed.point, flows, relaxed.cost)
     options = {n: _options(stated, u, hourly) for n, u in stated.units.items() if u.switching}
+    for name, others in options.items():
+        unit, first = stated.units[name], others[0]
+        capacity = unit.rate * relaxed.point[unit.size.name]
+        if threshold and is_tracked(unit) and capacity:
+            online = merged.evaluate(merged.ports[unit.port(ONLINE)], relaxed) / capacity
+            share, hour = np.repeat(online, merged.hours), stated.cost_scale / HOURS_PER_YEAR
+            costs = hour * (1 - threshold) * share, hour * threshold * (1 - share)
+            first = cheapest_pattern(*costs, unit.switching)
+        others.insert(0, first)
     patterns = [
         dict(zip(options, each, strict=True)) for each in zip(*options.values(), strict=True)
     ]

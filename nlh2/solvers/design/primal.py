@@ -55,14 +55,16 @@ class Primal:
             if (accepted and not polish) or self.polish(start) or accepted:
                 return
 
-    def start_of(self, probe: Probe) -> tuple[Point, list[Pattern]]:
+    def start_of(
+        self, probe: Probe, threshold: float | None = patterns.THRESHOLD
+    ) -> tuple[Point, list[Pattern]]:
         """A probe's design without the crumbs of an interior point, and patterns to try for it."""
         stated, point = self.model.problem, dict(probe.solution.point)
         for name in curved_sizes(stated):
             size = stated.variables[name]
             point[name] = point[name] if point[name] > NOISE * size.scale else size.low
         relaxed = replace(probe.solution, point=point)
-        return point, patterns.rounded(stated, relaxed, probe.matrices.problem.hours)
+        return point, patterns.rounded(stated, probe.matrices.problem, relaxed, threshold)
 
     def drafts(self, probe: Probe) -> Iterator[tuple[Solution, bool]]:
         """For each pattern that works, a start for IPOPT, and whether that is a design already."""

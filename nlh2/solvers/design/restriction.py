@@ -21,6 +21,8 @@ from nlh2.solvers.design.pricing import Pricing, curved_sizes
 RADII = (4e-4, 2e-2, 4e-4, 0.2, 2e-2, 4e-4)
 """How far loads may move on a bent curve, in turn. Within the first, a secant is the curve."""
 LARGEST_MARGIN = 0.15
+CRUMB = 1e-4
+"""A share of a size's scale."""
 
 
 @dataclass(frozen=True)
@@ -79,16 +81,31 @@ class Restriction:
             matrices = self.model.committed(
                 "restricted", Commitment(self.pattern, loads, radius, closed)
             )
-            point, prices = self._holding(found.point, 0.0)
-            if radius == RADII[0]:
-                # An interior point leaves a crumb of each free size, whose flows would be missed.
-                prices = {name: price for name, price in prices.items() if point[name]}
-            narrowed = self._solve(matrices, point, prices)
+            narrowed = self._narrowed(matrices, found.point, is_last=radius == RADII[0])
             if narrowed.is_feasible or radius > RADII[0]:
                 found = narrowed.solution
             elif not loads:
                 break
         return None
+
+    def _narrowed(self, matrices: Matrices, point: Point, *, is_last: bool) -> Draft:
+        """An interior point leaves a crumb of each free size, whose flows would be missed. So a
+        program that may be the last holds such sizes at zero, unless it needs them."""
+        point, prices = self._holding(point, 0.0)
+        if not is_last:
+            return self._solve(matrices, point, prices)
+        prices, sizes = (
+            {k: price for k, price in prices.items() if point[k]},
+            self.problem.variables,
+        )
+        if crumbs := {
+            k: 0.0 for k in prices if point[k] < CRUMB * sizes[k].scale and not sizes[k].low
+        }:
+            others = {name: price for name, price in prices.items() if name not in crumbs}
+            swept = self._solve(matrices, self.problem.completed(point | crumbs), others)
+            if swept.is_feasible:
+                return swept
+        return self._solve(matrices, point, prices)
 
     def _one_way(self, found: Solution, closed: Mapping[str, Mask]) -> dict[str, Mask]:
         more = {}

@@ -49,7 +49,7 @@ def ipopt_cold(model: Formulation) -> str:
         if v.size and found.point[name] < UNBUILT * v.scale
     }
     found, primal = replace(found, point=stated.completed(point)), Primal(model)
-    for pattern in patterns.rounded(stated, found, stated.hours):
+    for pattern in patterns.rounded(stated, stated, found, None):
         if primal.polish(replace(found, pattern=pattern)):
             return StopReason.LOCAL_OPTIMUM
     monitor.check_time()
