@@ -7,6 +7,7 @@ Run it in a clone of the repository, with nothing else running. The parts `examp
 """
 
 import argparse
+import math
 import statistics
 import tempfile
 import time
@@ -47,7 +48,9 @@ def middle(runs: list[Run]) -> Run:
 
 def cells(run: Run) -> list[str]:
     result = run.result
-    shown = [f"{result.cost_per_kg:.3f}", f"{result.gap:.2%}", first(result, 1.0)]
+    shown = ["no design", "-", "-"]
+    if result.gap is not None:
+        shown = [f"{result.cost_per_kg:.3f}", f"{result.gap:.2%}", first(result, 1.0)]
     return [*shown, f"{run.seconds:.1f} s", f"{run.peak_gb:.2f} GB"]
 
 
@@ -111,9 +114,9 @@ def fresh(runs: int) -> None:
     for seed in range(30):
         case, restricted = ordinary_cases.drawn(seed)
         run = timed(case, "--time-limit", 85)
-        gaps.append(run.result.gap)
-        more = ["proven", "proven"]
-        for index, each in enumerate(restricted if run.result.gap > 0.005 else ()):
+        gaps.append(math.inf if run.result.gap is None else run.result.gap)
+        more = ["proven" if gaps[-1] <= 0.005 else "-"] * 2
+        for index, each in enumerate(restricted if 0.005 < gaps[-1] < math.inf else ()):
             cost = timed(each, "--time-limit", 85).result.cost_per_kg
             more[index] = f"{cost / run.result.cost_per_kg - 1:+.2%}" if cost else "no design"
         row(seed, run.result.model, *cells(run), *more)

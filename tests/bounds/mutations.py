@@ -47,6 +47,20 @@ MUTATIONS = [
         [TOYS + "test_hourly_prices_are_not_averaged"],
     ),
     (
+        "a minimum time reaches back one merged step too far",
+        "nlh2/algebra/minimum_times.py",
+        "earliest = np.max(",
+        "earliest = np.min(",
+        ["tests/bounds/test_minimum_times.py"],
+    ),
+    (
+        "a cut runs a unit at its worst load",
+        "nlh2/solvers/design/cuts.py",
+        "self.rates)).min(axis=1)",
+        "self.rates)).max(axis=1)",
+        ["tests/models/airport/test_cuts.py"],
+    ),
+    (
         "the first bound is 5 % too high",
         "nlh2/solvers/design/relaxation.py",
         "return float(slopes @ least.values)",

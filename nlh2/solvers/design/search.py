@@ -27,7 +27,7 @@ ROUNDING_LOSS = 2e-3
 SCOUTED = 5
 """So many boxes take about as long as the first design."""
 LIKELY_SHORT = 0.008
-"""After a long local search, the bound has to come at least this near to the relaxation."""
+"""Beside a local search, the bound is raised at least this near to the relaxation."""
 FINE_GAP = 0.007
 """A smaller gap nearly always needs the hourly relaxation, which then runs beside the design."""
 ROUNDING_SHARE = 0.8
@@ -106,34 +106,35 @@ class Search:
         guide = self._realised = self.guide
         if self.descent.is_short:
             return self.primal.realise(guide, polish=self._is_nonlinear)
-        gap, is_slow = self.options.gap, bool(slow_units(self.model.problem))
-        with self._meanwhile(partial(self.primal.realise, guide)):
-            if gap < FINE_GAP and not is_slow:
+        with self._meanwhile(partial(self.primal.realise, guide), goes_first=True):
+            if self.options.gap < FINE_GAP and not self._is_slow:
                 self.tree.go_hourly(math.inf)
-            self.tree.scout(self._short_of_the_relaxation(gap - ROUNDING_LOSS), SCOUTED)
-        enough = guide.estimate + ROUNDING_SHARE * gap * guide.gap_scale
-        if is_slow and self.cost > enough:
-            # With minimum times an hourly relaxation is slow, so the search does not wait for one.
-            with self._meanwhile(partial(self._improve_until, enough, self.descent.fork())):
-                self.tree.go_hourly(math.inf)
-                self.tree.raise_bound(self._short_of_the_relaxation(LIKELY_SHORT), roughly=True)
+            self.tree.scout(
+                self._short_of_the_relaxation(self.options.gap - ROUNDING_LOSS), SCOUTED
+            )
 
     @contextmanager
-    def _meanwhile(self, designing: Callable[[], None]) -> Iterator[None]:
+    def _meanwhile(self, designing: Callable[[], None], *, goes_first: bool) -> Iterator[None]:
         """Neither side reads the other until both are done, so timing cannot change the answer."""
-        with ThreadPoolExecutor(1) as pool:
-            designed = pool.submit(designing)
-            if self.options.threads == 1:
+        if self.options.threads > 1:
+            with ThreadPoolExecutor(1) as pool:
+                designed = pool.submit(designing)
+                yield
                 designed.result()
+        elif goes_first:
+            designing()
             yield
-            designed.result()
+        else:
+            yield
+            designing()
 
     def _short_of_the_relaxation(self, share: float) -> float:
         return min(self.tree.estimate - share * self.tree.scale, self._rival)
 
-    def _improve_until(self, enough: float, descent: Descent) -> None:
-        if all(self.primal.cost > enough for _ in improve(self.primal, descent, self.guide)):
-            self._improved = self.guide
+    @cached_property
+    def _is_slow(self) -> bool:
+        """With minimum times an hourly relaxation is slow, so no design waits for one."""
+        return bool(slow_units(self.model.problem))
 
     @cached_property
     def _is_nonlinear(self) -> bool:
@@ -149,7 +150,8 @@ class Search:
         is_near = (self.wanted - tree.bound) / tree.scale < POLISH_GAIN
         return (
             self._realise_better()
-            or (is_far and not self._improved and tree.go_hourly(math.inf))
+            or (is_far and not (self._improved or self._is_slow) and tree.go_hourly(math.inf))
+            or (is_far and self._improve_beside_the_bound(min(LIKELY_SHORT, loss / 2)))
             or (is_far and self._improve())
             or tree.raise_bound(self.wanted, roughly=True)
             or (self.descent.is_short and self._polish())
@@ -174,20 +176,39 @@ class Search:
         self.primal.realise(best, polish=self.descent.is_short and self._is_nonlinear)
         return True
 
-    def _improve(self) -> bool:
-        """One move of the local search. It starts anew if the relaxation has found far better."""
+    def _has_moves(self) -> bool:
+        """The local search starts anew if the relaxation has found far better."""
         tree = self.tree
-        if self._improving is None:
+        if self._improving is None and tree.best is not self._improved:
             known = self.descent.estimate_of(self._improved) if self._improved else math.inf
-            if (
-                tree.best is self._improved
-                or not tree.best.estimate < known - 3 * tree.finest * tree.scale
-            ):
-                return False
-            self._improved = tree.best
-            self._improving = improve(self.primal, self.descent, tree.best)
+            if tree.best.estimate < known - 3 * tree.finest * tree.scale:
+                self._improved = tree.best
+                self._improving = improve(self.primal, self.descent.fork(), tree.best)
+        return self._improving is not None
+
+    def _move(self) -> None:
+        assert self._improving
         if next(self._improving, False) is False:
             self._improving = None
+
+    def _improve(self) -> bool:
+        if has_moves := self._has_moves():
+            self._move()
+        return has_moves
+
+    def _improve_beside_the_bound(self, short: float) -> bool:
+        if self.descent.is_short or not self._has_moves():
+            return False
+        enough = self.tree.estimate + ROUNDING_SHARE * self.options.gap * self.tree.scale
+
+        def improve_enough() -> None:
+            self._move()
+            while self._improving and self.primal.cost > enough:
+                self._move()
+
+        with self._meanwhile(improve_enough, goes_first=self.primal.best is None):
+            self.tree.go_hourly(math.inf)
+            self.tree.raise_bound(self._short_of_the_relaxation(short), roughly=True)
         return True
 
     def _close(self) -> bool:

@@ -15,10 +15,12 @@ from nlh2.solvers.design.operation import Operation
 from nlh2.solvers.design.pricing import Pricing
 from nlh2.solvers.design.warm_start import warm_start
 
+SLOW = {"liquefier.min_up_hours": 6, "liquefier.min_down_hours": 4, "liquefier.start_cost_usd": 5e3}
 
-@pytest.fixture(scope="module")
-def descended(site):
-    case = nlh2.load_case({"site": site(2)}, {"demand.tonnes_per_year": 20_000})
+
+@pytest.fixture(scope="module", params=[{}, SLOW], ids=["stops at will", "slow"])
+def descended(site, request):
+    case = nlh2.load_case({"site": site(2)}, {"demand.tonnes_per_year": 20_000} | request.param)
     plant = Airport(case.settings, case.data, Monitor(lambda *_: None, None))
     descent = Descent(plant)
     return descent, descent.descend(warm_start(descent)[0]).solution.point
@@ -65,6 +67,18 @@ def test_scips_bound_in_a_box_is_below_every_design_in_it(descended):
     assert 0.5 * cheapest < found.bound <= cheapest * (1 + 1e-6)
     assert matrices.problem.allows(point, box)
     assert not matrices.problem.allows(point | {"bus_pressure_bar": 81.0}, box)
+
+
+def test_a_box_is_split_on_a_range_that_hides_cost_only_with_another(descended, monkeypatch):
+    descent, point = descended
+    branching = Branching(descent.levels[0])
+
+    def estimate(cuts, point, box):
+        return -all(len(set(box[name])) > 1 for name in ("liquefier_tpd", "liquid_tank_t"))
+
+    monkeypatch.setattr(branching, "cut_estimate", estimate)
+    halves = branching.split([], point, box_around(point))
+    assert [half["bus_pressure_bar"] for half in halves] == [(30.0, 80.0)] * 2
 
 
 def test_a_cavern_at_its_scale_limit_is_priced_at_the_flat_rate_beyond_it(descended):
