@@ -32,7 +32,8 @@ class Steps:
             )
             height[starts[edges + 1]] = below[edges]
             sums[edges] += sums[edges + 1]
-            sums, starts, below = (np.delete(each, edges + 1, 0) for each in (sums, starts, below))
+            kept = np.delete(np.arange(len(starts)), edges + 1)
+            sums, starts, below = sums[kept], starts[kept], below[kept]
         self._merged = np.argsort(height[1:], kind="stable") + 1
 
     def hours(self, count: int) -> NDArray[np.int64]:

@@ -192,7 +192,7 @@ class _Method:
         costs = np.append(problem.cost * self.x, [each.running for each in blocks])
         spent = max(abs(costs.sum()), 0.1 * np.abs(costs).sum(), problem.least_cost)
         asked = self.accuracy.rows, self.accuracy.duals * spent, self.accuracy.gap * spent
-        return np.array([primal, dual, self.product]) / asked
+        return np.asarray(np.divide([primal, dual, self.product], asked))
 
     def advance(self, centring: bool, bold: bool) -> None:
         """One iteration. When `centring`, it keeps the gap and only removes residuals."""
@@ -226,7 +226,7 @@ class _Method:
         """Cholesky of the border's equations, with as little added as rounding demands."""
         rows, weights = self.problem.rows, self.pairs.dual / self.pairs.slack
         dense = rows.T @ (rows * weights[:, None])
-        dense = dense.toarray() if sparse.issparse(dense) else dense
+        dense = dense if isinstance(dense, np.ndarray) else dense.toarray()
         for own, share in zip(self.spans, self.each("factorise"), strict=True):
             dense[own, own] += share
         for share in (1e-15, 1e-13, 1e-11, 1e-8):
