@@ -11,6 +11,7 @@ import math
 import statistics
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -116,9 +117,11 @@ def fresh(runs: int) -> None:
         run = timed(case, "--time-limit", 85)
         gaps.append(math.inf if run.result.gap is None else run.result.gap)
         more = ["proven" if gaps[-1] <= 0.005 else "-"] * 2
-        for index, each in enumerate(restricted if 0.005 < gaps[-1] < math.inf else ()):
-            cost = timed(each, "--time-limit", 85).result.cost_per_kg
-            more[index] = f"{cost / run.result.cost_per_kg - 1:+.2%}" if cost else "no design"
+        if 0.005 < gaps[-1] < math.inf:
+            with ThreadPoolExecutor(2) as pool:  # they are not timed, so they share the cores
+                others = pool.map(lambda each: timed(each, "--time-limit", 170), restricted)
+            costs = [other.result.cost_per_kg for other in others]
+            more = [f"{c / run.result.cost_per_kg - 1:+.2%}" if c else "no design" for c in costs]
         row(seed, run.result.model, *cells(run), *more)
     print(f"\nThe median gap is {statistics.median(gaps):.2%}, and the worst {max(gaps):.2%}.")
 

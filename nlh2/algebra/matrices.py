@@ -68,7 +68,7 @@ class Matrices:
     def places(self, names: Iterable[str]) -> NDArray[np.intp]:
         """Where these flows lie in v, a row for each."""
         starts = [self.start[self.problem.flows[name]] for name in names]
-        return np.array(starts)[:, None] + np.arange(self.problem.steps)
+        return np.array([np.arange(start, start + self.problem.steps) for start in starts])
 
     def _assemble(self) -> dict[str | None, sparse.csr_array]:
         problem, step = self.problem, np.arange(self.problem.steps)

@@ -60,7 +60,7 @@ def solve_banded(program: SiteProgram, tolerance: float) -> LinearAnswer | None:
 class _Band:
     """The rows and flows in the order of time, with a slack for each inequality.
 
-    Flows with no size come last, as if they had one more, of 1.
+    Flows with no size count as those of one more, which is 1.
     """
 
     def __init__(self, program: SiteProgram) -> None:
@@ -79,21 +79,15 @@ class _Band:
         run = top // RUN_ROWS * (self.border + 1) + owner
         self.order = np.argsort(run, kind="stable")
         matrix = matrix[:, self.order]
-        self.by_flow = (
-            matrix.indptr.astype(np.uint32),
-            matrix.indices.astype(np.uint32),
-            matrix.data,
-        )
+        indices = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
+        self.by_flow = *indices, matrix.data
         starts = np.flatnonzero(np.diff(run[self.order], prepend=-1))
         self.runs = np.append(starts, len(run)).astype(np.uint64), owner[self.order[starts]]
         self.cost = np.append(program.flow_cost, np.zeros(len(loose)))[self.order]
         self.share = np.append(program.share, np.full(len(loose), NO_LIMIT))[self.order]
-        self.floor, self.size_rows = (
-            program.floor[self.row_order],
-            program.size_rows[self.row_order],
-        )
+        self.floor = program.floor[self.row_order]
+        self.size_rows = program.size_rows[self.row_order].tocsc()
         self.size_rows.resize((count, self.border))
-        self.size_rows = self.size_rows.tocsc()
         self.size_columns, self.size_entries = self.size_rows.T, self.size_rows.tocoo()
         self.first = envelope.first_columns(*self.by_flow[:2], count)
         ends = np.cumsum(np.arange(count) + 1 - self.first.astype(np.int64))
@@ -121,9 +115,9 @@ class _BandSystem:
         return np.asarray(self.scratch[0])
 
     def _by_size(self, values: Array, power: int = 1) -> Array:
-        return envelope.gather(
-            *self.band.runs, self.band.share, values, power, self.band.border + 1
-        )[:-1]
+        band = self.band
+        sums = envelope.gather(*band.runs, band.share, values, power, band.border + 1)
+        return np.asarray(sums[:-1])
 
     def _worth(self, duals: Array) -> Array:
         envelope.price(*self.band.by_flow, duals, self.worth[0])

@@ -115,7 +115,7 @@ class Cut:
         """
         low, high = np.array(spans).T
         corners = np.array(list(product(*((0, 1) if a < b else (0,) for a, b in spans))))
-        moved = self._moved(owner, np.where(corners, high, low))
+        moved = self._moved(owner, np.asarray(np.where(corners, high, low)))
         rises = 4 * (moved - moved.mean()) @ corners / len(corners)
         # Each sign of each rise is a product for SCIP to branch on, so slight ones are left out.
         rises[np.abs(rises) < 1e-9 * self._cost_scale] = 0.0

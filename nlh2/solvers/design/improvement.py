@@ -45,7 +45,7 @@ def improve(primal: Primal, descent: Descent, probe: Probe) -> Iterator[None]:
     point, options = primal.start_of(probe)
     slow, is_long = slow_units(primal.model.problem), primal.model.problem.steps > 1000
     for index, pattern in enumerate(options):
-        if index > (not slow) and is_long and search.draft and search.draft.is_feasible:
+        if index >= (1 if slow else 2) and is_long and search.draft and search.draft.is_feasible:
             break
         search.consider(pattern, point, probe.worth)
         search.offer(WORTH_AUDITING)
@@ -110,10 +110,8 @@ def _flips(search: "_Search") -> Iterator[None]:
         search.offer(WORTH_AUDITING if len(history) % 4 == 0 else np.inf)
         history.append(search.draft.estimate)
         yield
-        if (
-            len(history) > PATIENCE
-            and history[-PATIENCE - 1] - history[-1] < STALLED * search.scale
-        ):
+        before_those = history[-PATIENCE - 1] if len(history) > PATIENCE else np.inf
+        if before_those - history[-1] < STALLED * search.scale:
             return
 
 

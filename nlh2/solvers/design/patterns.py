@@ -35,7 +35,7 @@ def rounded(
     for name, others in options.items():
         unit, first = stated.units[name], others[0]
         capacity = unit.rate * relaxed.point[unit.size.name]
-        if threshold and is_tracked(unit) and capacity:
+        if threshold and unit.switching and is_tracked(unit) and capacity:
             online = merged.evaluate(merged.ports[unit.port(ONLINE)], relaxed) / capacity
             share, hour = np.repeat(online, merged.hours), stated.cost_scale / HOURS_PER_YEAR
             costs = hour * (1 - threshold) * share, hour * threshold * (1 - share)

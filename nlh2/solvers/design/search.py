@@ -31,8 +31,8 @@ LIKELY_SHORT = 0.008
 FINE_GAP = 0.007
 """A smaller gap nearly always needs the hourly relaxation, which then runs beside the design."""
 ROUNDING_SHARE = 0.8
-"""A design that loses more than this share of the gap asked for is improved before it is
-bounded."""
+"""A design that loses more than this share of the gap asked for is improved before the
+bound is raised all the way."""
 
 
 class Search:
@@ -109,9 +109,8 @@ class Search:
         with self._meanwhile(partial(self.primal.realise, guide), goes_first=True):
             if self.options.gap < FINE_GAP and not self._is_slow:
                 self.tree.go_hourly(math.inf)
-            self.tree.scout(
-                self._short_of_the_relaxation(self.options.gap - ROUNDING_LOSS), SCOUTED
-            )
+            expected = self._short_of_the_relaxation(self.options.gap - ROUNDING_LOSS)
+            self.tree.scout(expected, SCOUTED)
 
     @contextmanager
     def _meanwhile(self, designing: Callable[[], None], *, goes_first: bool) -> Iterator[None]:
