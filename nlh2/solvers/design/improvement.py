@@ -28,7 +28,7 @@ NEEDED = 1.5
 SPARE = 1.25
 """The relaxation gets this much more of it, since it uses a store better than a pattern can."""
 WORTH_AUDITING = 1.5e-3
-"""A draft this much cheaper than the best design is made exact at once."""
+"""A draft this much cheaper than the best design, or a third of the gap, is made exact at once."""
 PATIENCE, STALLED = 14, 3e-4
 """The search ends when so many moves in a row gain less than this together."""
 THRESHOLD_STEP = 0.04
@@ -39,23 +39,24 @@ def slow_units(problem: Problem) -> list[str]:
     return [name for name, unit in problem.units.items() if is_tracked(unit)]
 
 
-def improve(primal: Primal, descent: Descent, probe: Probe) -> Iterator[None]:
+def improve(primal: Primal, descent: Descent, probe: Probe, gap: float) -> Iterator[None]:
     """Yields after each move, so that the caller can stop once the gap is closed."""
-    search = _Search(primal, probe.gap_scale)
+    search = _Search(primal, probe.gap_scale, min(WORTH_AUDITING, gap / 3))
     point, options = primal.start_of(probe)
     slow, is_long = slow_units(primal.model.problem), primal.model.problem.steps > 1000
     for index, pattern in enumerate(options):
         if index >= (1 if slow else 2) and is_long and search.draft and search.draft.is_feasible:
             break
         search.consider(pattern, point, probe.worth)
-        search.offer(WORTH_AUDITING)
+        search.offer()
         yield
     if slow:
         yield from _other_thresholds(search, probe)
         always = {name: on | (name in slow) for name, on in options[0].items()}
         yield from _with_its_stores(search, descent, probe, always)
     yield from _flips(search)
-    search.offer(1e-5)
+    search.gain = 1e-5
+    search.offer()
     yield
 
 
@@ -73,13 +74,13 @@ def _with_its_stores(
     search: "_Search", descent: Descent, probe: Probe, pattern: Pattern
 ) -> Iterator[None]:
     """Round anew from a relaxation that has the stores which this pattern needs, and repeat."""
-    own, relaxed = _Search(search.primal, search.scale), probe.solution.point
+    own, relaxed = _Search(search.primal, search.scale, search.gain), probe.solution.point
     point, worth = search.primal.start_of(probe)[0], probe.worth
     for left in reversed(range(RELAXATIONS + 1)):
         if not own.consider(pattern, point, worth):
             break
         search.adopt(own)
-        search.offer(WORTH_AUDITING)
+        search.offer()
         yield
         if left and own.draft:
             sizes = own.draft.solution.point
@@ -107,7 +108,8 @@ def _flips(search: "_Search") -> Iterator[None]:
             counts[turns_on] = max(min(count, hours) / 3, 1.0)
             if hours >= 2 * count or count <= 1:  # the least move there is
                 barred = {name: barred[name] | changed[name] for name in barred}
-        search.offer(WORTH_AUDITING if len(history) % 4 == 0 else np.inf)
+        if len(history) % 4 == 0:
+            search.offer()
         history.append(search.draft.estimate)
         yield
         before_those = history[-PATIENCE - 1] if len(history) > PATIENCE else np.inf
@@ -116,8 +118,8 @@ def _flips(search: "_Search") -> Iterator[None]:
 
 
 class _Search:
-    def __init__(self, primal: Primal, scale: float) -> None:
-        self.primal, self.model, self.scale = primal, primal.model, scale
+    def __init__(self, primal: Primal, scale: float, gain: float) -> None:
+        self.primal, self.model, self.scale, self.gain = primal, primal.model, scale, gain
         self.draft: Draft | None = None
         self._restriction: Restriction | None = None
 
@@ -149,14 +151,14 @@ class _Search:
             pattern[name] = patterns.flipped(unit, on, cost_on, count)
         return pattern
 
-    def offer(self, gain: float) -> None:
-        """Make the best draft exact, if it may save this share."""
+    def offer(self) -> None:
+        """Make the best draft exact, if it may save the share `gain`."""
         draft, restriction = self.draft, self._restriction
         if (
             draft
             and restriction
             and draft.is_feasible
-            and draft.estimate < self.primal.cost - gain * self.scale
+            and draft.estimate < self.primal.cost - self.gain * self.scale
         ):
             self._restriction = None
             self.primal.complete(restriction, draft.solution.point, draft.worth, first=1)

@@ -11,7 +11,7 @@ from nlh2.runtime.stopping import StopReason
 from nlh2.solvers.backends.ipopt import with_casadi
 from nlh2.solvers.design.descent import Descent, Probe
 from nlh2.solvers.design.formulation import Formulation
-from nlh2.solvers.design.improvement import improve, slow_units
+from nlh2.solvers.design.improvement import MOST_MOVES, improve, slow_units
 from nlh2.solvers.design.pricing import curved_sizes
 from nlh2.solvers.design.primal import Primal
 from nlh2.solvers.design.tree import Tree
@@ -26,6 +26,8 @@ ROUNDING_LOSS = 2e-3
 """What the first design is expected to cost above the relaxation, while it is not yet known."""
 SCOUTED = 5
 """So many boxes take about as long as the first design."""
+ROUND = (4, 12)
+"""So many moves of the local search, and so many boxes beside them, take about equally long."""
 LIKELY_SHORT = 0.008
 """Beside a local search, the bound is raised at least this near to the relaxation."""
 FINE_GAP = 0.007
@@ -171,8 +173,10 @@ class Search:
             or best.estimate >= min(tried, self.cost) - tree.finest * tree.scale
         ):
             return False
-        self._realised = best
+        self._realised, before = best, self.primal.cost
         self.primal.realise(best, polish=self.descent.is_short and self._is_nonlinear)
+        if self._improving and self.primal.cost < before:  # the local search was left behind
+            self._improving = self._improved = None
         return True
 
     def _has_moves(self) -> bool:
@@ -182,7 +186,9 @@ class Search:
             known = self.descent.estimate_of(self._improved) if self._improved else math.inf
             if tree.best.estimate < known - 3 * tree.finest * tree.scale:
                 self._improved = tree.best
-                self._improving = improve(self.primal, self.descent.fork(), tree.best)
+                self._improving = improve(
+                    self.primal, self.descent.fork(), tree.best, self.options.gap
+                )
         return self._improving is not None
 
     def _move(self) -> None:
@@ -200,14 +206,19 @@ class Search:
             return False
         enough = self.tree.estimate + ROUNDING_SHARE * self.options.gap * self.tree.scale
 
+        wanted, (moves, boxes) = self.wanted, ROUND
+
         def improve_enough() -> None:
-            self._move()
-            while self._improving and self.primal.cost > enough:
+            for _ in range(MOST_MOVES if self._is_slow else moves):
                 self._move()
+                if not self._improving or self.primal.cost <= enough:
+                    break
 
         with self._meanwhile(improve_enough, goes_first=self.primal.best is None):
             self.tree.go_hourly(math.inf)
-            self.tree.raise_bound(self._short_of_the_relaxation(short), roughly=True)
+            has_worked = self.tree.raise_bound(self._short_of_the_relaxation(short), roughly=True)
+            if not (has_worked or self._is_slow):
+                self.tree.scout(wanted, boxes)
         return True
 
     def _close(self) -> bool:

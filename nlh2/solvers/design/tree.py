@@ -114,7 +114,8 @@ class Tree:
         """Gather cuts in a few boxes, one at a time, while the bound that is needed is unknown."""
         with ThreadPoolExecutor(1) as pool:
             for _ in range(boxes):
-                if not (self.leaves and self._start(pool, self._target(wanted, roughly=True))):
+                targets = (self._target(wanted, roughly) for roughly in (True, False))
+                if not (self.leaves and any(self._start(pool, target) for target in targets)):
                     return
                 self._take_in()
 
