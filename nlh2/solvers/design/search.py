@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cached_property, partial
+from itertools import count
 
 from nlh2.runtime.monitor import Options
 from nlh2.runtime.stopping import StopReason
 from nlh2.solvers.backends.ipopt import with_casadi
 from nlh2.solvers.design.descent import Descent, Probe
 from nlh2.solvers.design.formulation import Formulation
-from nlh2.solvers.design.improvement import MOST_MOVES, improve, slow_units
+from nlh2.solvers.design.improvement import improve, slow_units
 from nlh2.solvers.design.pricing import curved_sizes
 from nlh2.solvers.design.primal import Primal
 from nlh2.solvers.design.tree import Tree
@@ -204,20 +205,21 @@ class Search:
     def _improve_beside_the_bound(self, short: float) -> bool:
         if self.descent.is_short or not self._has_moves():
             return False
-        enough = self.tree.estimate + ROUNDING_SHARE * self.options.gap * self.tree.scale
-
-        wanted, (moves, boxes) = self.wanted, ROUND
+        estimate, scale, wanted = self.tree.estimate, self.tree.scale, self.wanted
+        moves, boxes = ROUND
 
         def improve_enough() -> None:
-            for _ in range(MOST_MOVES if self._is_slow else moves):
+            """A design far above the relaxation gains more from moves than the bound can."""
+            for made in count(1):
                 self._move()
-                if not self._improving or self.primal.cost <= enough:
-                    break
+                loss = (self.primal.cost - estimate) / scale
+                is_enough = loss <= ROUNDING_SHARE * self.options.gap
+                if not self._improving or is_enough or (made >= moves and loss < LIKELY_SHORT):
+                    return
 
         with self._meanwhile(improve_enough, goes_first=self.primal.best is None):
             self.tree.go_hourly(math.inf)
-            has_worked = self.tree.raise_bound(self._short_of_the_relaxation(short), roughly=True)
-            if not (has_worked or self._is_slow):
+            if not self.tree.raise_bound(self._short_of_the_relaxation(short), roughly=True):
                 self.tree.scout(wanted, boxes)
         return True
 
