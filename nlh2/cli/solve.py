@@ -32,9 +32,10 @@ def solve(
 ) -> None:
     """Find the least-cost design of a case, and write it to a folder."""
     from nlh2.runtime.isolation import started_early
+    from nlh2.solvers.backends.loading import load_libraries
 
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "threads": threads}
-    with started_early():
+    with started_early(load_libraries):
         loaded = nlh2.load_case(case, shared.overrides(overrides))
         solve_into(out, partial(nlh2.solve, loaded, solver=solver, **options))
 

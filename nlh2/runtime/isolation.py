@@ -59,22 +59,16 @@ def messages(task: Callable[[Send], None], seconds: float | None) -> Iterator[tu
 
 
 @contextmanager
-def started_early() -> Iterator[None]:
-    """The next solve's process loads its libraries at once, while the caller reads the case."""
+def started_early(load: Callable[[], None]) -> Iterator[None]:
+    """The next solve's process starts on `load` at once, while the caller reads the case."""
     if granted_cpus() > 1:
         _early.append(Worker())
-        _early[-1].prepare(_load_libraries)
+        _early[-1].prepare(load)
     try:
         yield
     finally:
         while _early:
             _early.pop().close()
-
-
-def _load_libraries() -> None:
-    import pandas  # noqa: F401
-    import pydantic  # noqa: F401
-    import scipy.sparse  # noqa: F401
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
