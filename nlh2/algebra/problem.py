@@ -17,7 +17,16 @@ import numpy as np
 
 from nlh2.algebra.calendar import Calendar, Starts
 from nlh2.algebra.curves import Curve
-from nlh2.algebra.expression import Box, Point, Renderer, Scalar, Variable, interval, value
+from nlh2.algebra.expression import (
+    Box,
+    Point,
+    Renderer,
+    Scalar,
+    Variable,
+    interval,
+    linear_form,
+    value,
+)
 from nlh2.algebra.hourly import (
     Array,
     Coefficient,
@@ -289,8 +298,11 @@ class Problem:
             point = follow(point)
         return point
 
-    def allows(self, point: Point, box: Box) -> bool:
-        """Whether a design lies in the box, can be built, and keeps the limits."""
+    def allows(self, point: Point, box: Box, *, linear: bool = True) -> bool:
+        """Whether a design lies in the box, can be built, and keeps the limits.
+
+        Without `linear`, the linear limits are left to the program that gave the design.
+        """
         for name, variable in self.variables.items():
             (low, high), at = interval(variable, box), point[name]
             if not low <= at <= high or (variable.integer and at != round(at)):
@@ -298,7 +310,8 @@ class Problem:
             if variable.is_discrete and len(set(variable.neighbours(at))) > 1:
                 return False
         render = Renderer(point)
-        return all(render(slack) > -1e-6 for slack in self.limits.values())
+        slacks = (each for each in self.limits.values() if linear or not linear_form(each))
+        return all(render(slack) > -1e-6 for slack in slacks)
 
     def design_cost(self, point: Point) -> float:
         render = Renderer(point)

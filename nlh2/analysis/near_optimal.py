@@ -53,7 +53,7 @@ class _Explorer:
         self.plant, (self.best, self.cost) = plant, plant.best
         self.extra, self.point = share * plant.gap_scale, plant.best_solution.point
         self.steps = steps_for(plant.form("relaxed"), self.point)
-        self.coarse = self._near({}, MEAN_HOURS[0])[1].estimate
+        self.coarse = min(self._near({}, MEAN_HOURS[0])[1].estimate, self.cost)
 
     def towards(self, size: Variable, limit: float) -> list[Answer]:
         """An audited design within the budget, with `size` as near to `limit` as can be found."""

@@ -137,7 +137,8 @@ class Descent:
         if not problem.is_guide:
             self.cuts.append(Cut(matrices, operated.duals, operation.thetas))
             estimate = max(estimate, self.branching.cut_estimate(self.cuts[-1:], solution.point))
-        is_design = operated.solved and problem.allows(solution.point, {})
+        # The program keeps the linear limits to its own tolerance, which is enough here.
+        is_design = operated.solved and problem.allows(solution.point, {}, linear=False)
         estimate = estimate if is_design else math.inf
         return Probe(solution, estimate, matrices, operated.duals, worth, operated.is_feasible)
 

@@ -23,6 +23,8 @@ RADII = (4e-4, 2e-2, 4e-4, 0.2, 2e-2, 4e-4)
 LARGEST_MARGIN = 0.15
 CRUMB = 1e-4
 """A share of a size's scale."""
+ROUGH, FINE = 1e-5, 3e-7
+"""Tolerances. A draft may keep a crumb of each unwanted size. A design is solved until they go."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Restriction:
                     prices[name].above, pricing.chord(size, min(0.3 * size.scale, size.high))
                 )
                 prices[name] = replace(prices[name], below=price, above=price)
-        return self._solve(self.matrices, point, prices)
+        return self._solve(self.matrices, point, prices, ROUGH)
 
     def held(self, point: Point, budget: float) -> Draft:
         """Nothing new is built, and no coefficient can change.
@@ -152,12 +154,14 @@ class Restriction:
         box = {name: (value, value) for name, value in point.items()} | {size.name: (low, high)}
         return (low, high) if all(len(set(interval(n, box))) == 1 for n in nodes) else (at, at)
 
-    def _solve(self, matrices: Matrices, point: Point, prices: Mapping[str, Price]) -> Draft:
+    def _solve(
+        self, matrices: Matrices, point: Point, prices: Mapping[str, Price], tolerance: float = FINE
+    ) -> Draft:
         self.model.monitor.check_time()
         problem = matrices.problem
         # One hour can decide a size, and its dual is then worth all the hours of the horizon.
         operation = Operation(matrices, point, prices, 10 * max(PENALTY, problem.steps))
-        operated = operation.solve(partial(solve_linear, tolerance=1e-5))
+        operated = operation.solve(partial(solve_linear, tolerance=tolerance))
         found = problem.completed(operated.solution.point)
         worth, thetas = operation.worth(operated), matrices.thetas(found)
         estimate = operated.solution.cost + problem.design_cost(found)
