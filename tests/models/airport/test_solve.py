@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import nlh2
-from nlh2.analysis import years
+from nlh2.analysis import near_optimal, years
 from nlh2.models.airport.plant import Airport
 from nlh2.runtime.monitor import Monitor, Options
 from nlh2.solvers.design import methods
@@ -111,6 +111,21 @@ def test_near_optimal_designs_are_within_the_budget_and_reach_it(site, solve_her
     assert len(result.plot.near_optimal().axes) == len(ends) / 2
     beyond = {"electrolyser.min_mw": 1.2 * ends["value"]["electrolyser_mw", "largest"]}
     assert solve_here(case, beyond, gap=0.01).lower_bound_per_kg > 1.05 * result.cost_per_kg
+
+
+def test_crumbs_of_unbuilt_stores_neither_show_nor_narrow_a_range(solve_here):
+    """An interior point leaves a little of every size, and here neither store pays."""
+    keys = {"horizon.days": 14}
+    case = nlh2.load_case("airport", keys)
+    plant = Airport(case.settings, case.data, Monitor(lambda *_: None, None))
+    methods.optimise(plant, Options(gap=0.03))
+    best = plant.best[0]
+    assert best.design["battery_mwh"] == best.design["gas_tank_t"] == 0
+    forced = solve_here("airport", keys | {"battery.min_mwh": 800})
+    assert forced.cost_per_kg < 1.04 * best.cost_per_kg
+    plant.main_sizes = lambda: [plant.problem.variables["battery_mwh"]]
+    near_optimal.explore(plant, 0.05)
+    assert plant.best[0].tables["near_optimal"]["value"].max() >= 800
 
 
 def test_single_years_fall_short_in_each_other(monkeypatch):
